@@ -1,0 +1,1 @@
+"""The two kinds of failure data, and their calendar."""

@@ -1,0 +1,1 @@
+"""Hazards, and the three families that turn a hazard into a likelihood."""

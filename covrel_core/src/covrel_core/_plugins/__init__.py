@@ -1,0 +1,1 @@
+"""The hooks, what plugins give through them, and the registry that collects it."""

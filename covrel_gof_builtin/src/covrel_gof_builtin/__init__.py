@@ -1,0 +1,1 @@
+"""Fit measures, critic ranking and trend tests for covrel."""

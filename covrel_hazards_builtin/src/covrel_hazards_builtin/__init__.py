@@ -1,0 +1,1 @@
+"""The hazard formulas that come with covrel."""

@@ -1,0 +1,1 @@
+"""Estimators, effort allocation and release planning for covrel."""

@@ -1,0 +1,1 @@
+"""The covrel web app."""

@@ -1,0 +1,1 @@
+"""Scaffolding and conformance checks for covrel plugins."""

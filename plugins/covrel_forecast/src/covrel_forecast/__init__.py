@@ -1,0 +1,1 @@
+"""Combined forecasts and backtests for covrel."""

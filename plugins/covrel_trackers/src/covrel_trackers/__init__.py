@@ -1,0 +1,1 @@
+"""Bugzilla, Jira, GitHub and GitLab readers for covrel."""
