@@ -9,3 +9,4 @@ from ._models.hazard import Hazard, continuous_hazard, discrete_hazard, failure_
 from ._plugins.contributions import Estimator, Measure, Problem, Ranking, Reader, ResultOption
 from ._plugins.hookspecs import hookimpl
 from ._plugins.registry import Plugin, available, plugins, register, unregister
+from ._read import Source, read, read_groups, sheets
