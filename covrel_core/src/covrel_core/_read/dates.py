@@ -1,0 +1,119 @@
+"""Dates as people and trackers write them. The order of day and month is never guessed."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+
+ORDERS = ("dmy", "mdy", "ymd")
+
+_MONTH_NAMES = (
+    "january januar janvier enero|february februar février febrero|march märz mars marzo mrz|"
+    "april avril abril|may mai mayo|june juni juin junio|july juli juillet julio|"
+    "august août agosto|september septembre septiembre|october oktober octobre octubre|"
+    "november novembre noviembre|december dezember décembre diciembre"
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES.split("|"), 1)
+    for name in names.split()
+    for length in range(3, len(name) + 1)
+    if name[:length] != "jui"
+}
+_FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at|de|t|[年月日년월일]")
+_ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
+_ZONES |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
+_TIME = re.compile(
+    r"(?<!\d)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?(?:([ap])\.?m\b\.?)?"
+    rf" ?({'|'.join(_ZONES)})? ?(?:([+-])(\d\d?):?(\d\d)?)?(?![\da-z])"
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
+
+
+def parse(cell: str, order: str) -> tuple[datetime, bool] | None:
+    """The moment in a cell and whether it named a zone, in which case it is given in UTC."""
+    if len(cell) > 60:
+        return None
+    try:
+        if _ISO.match(cell) and cell[-1] in "0123456789Z" and cell.count(" ") < 2:
+            moment = datetime.fromisoformat(cell)
+            offset = moment.utcoffset()
+            if offset is None:
+                return moment, False
+            return moment.replace(tzinfo=None) - offset, True
+        if re.fullmatch(r"1\d{9}(\d{3})?", cell):  # Unix time, in seconds or milliseconds
+            return datetime(1970, 1, 1) + timedelta(milliseconds=int(cell.ljust(13, "0"))), True
+        cell = unicodedata.normalize("NFKC", cell).lower()
+        time = _TIME.search(cell)
+        day = _day(cell[: time.start()] + " " + cell[time.end() :] if time else cell, order)
+        if day is None:
+            return None
+        return (day + _since_midnight(time), bool(time[6] or time[7])) if time else (day, False)
+    except (ValueError, OverflowError):
+        return None
+
+
+def is_date(cell: str) -> bool:
+    return any(parse(cell, order) for order in ORDERS)
+
+
+def possible_orders(cells: Iterable[str]) -> list[str]:
+    """The orders that fit the most cells of a column, and give different dates."""
+    days = {_TIME.sub(" ", cell.lower()) for cell in set(cells) if not _ISO.match(cell)}
+    readings: dict[str, list[datetime]] = {}
+    for order in ORDERS:
+        found = [parsed[0] for day in days if (parsed := parse(day, order))]
+        if found not in readings.values():
+            readings[order] = found
+    most = max(map(len, readings.values()))
+    spans = {o: max(r) - min(r) for o, r in readings.items() if r and len(r) == most}
+    # Most dates with a short year also fit year-first, which is rare, and then scatters them.
+    if len(spans) > 1 and "ymd" in spans:
+        named = any(re.search(r"[a-z]{3}", day) for day in days)
+        if named or spans["ymd"] >= min(span for o, span in spans.items() if o != "ymd"):
+            del spans["ymd"]
+    return list(spans) or ["dmy"]
+
+
+def _since_midnight(time: re.Match[str]) -> timedelta:
+    hour, minute, second = int(time[1]), int(time[2]), int(time[3] or 0)
+    if hour > (12 if time[5] else 24) or minute > 59 or second > 60:
+        raise ValueError(time[0])
+    if time[5]:
+        hour = hour % 12 + 12 * (time[5] == "p")
+    offset = 60 * _ZONES.get(time[6], 0)
+    if time[7]:
+        offset = int(time[7] + "1") * (60 * int(time[8]) + int(time[9] or 0))
+    fraction = float("0." + time[4][1:]) if time[4] else 0
+    return timedelta(0, 3600 * hour + 60 * (minute - offset) + second + fraction)
+
+
+@functools.lru_cache(maxsize=50_000)
+def _day(text: str, order: str) -> datetime | None:
+    text = text.strip()
+    if week := re.fullmatch(r"(\d{4})[- ]?w(\d\d?)", text):
+        return datetime.fromisocalendar(int(week[1]), int(week[2]), 1)
+    if quarter := re.fullmatch(r"(\d{4})[-/ ]?q([1-4])|q([1-4])[-/ ]?(\d{4})", text):
+        year, number = quarter[1] or quarter[4], quarter[2] or quarter[3]
+        return datetime(int(year), 3 * int(number) - 2, 1)
+    text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
+    words = [w for w in re.findall(r"\d+|[^\W\d]+", text) if not _FILLER.fullmatch(w)]
+    digits = [word for word in words if word.isdecimal()]
+    named = [_MONTHS.get(word, 0) for word in words if not word.isdecimal()]
+    long = [len(word) == 4 for word in digits]
+    if len(words) == 2 and sum(long) == 1 and not re.fullmatch(r"[\d.,]+", text):  # a month
+        year = digits.pop(long.index(True))
+        parts = {"y": year, "m": str(named[0]) if named else digits[0], "d": "1"}
+    elif len(words) != 3 or len(named) > 1:
+        return None
+    elif named:
+        year_first = long[0] or (order == "ymd" and not long[1])
+        parts = dict(zip("yd" if year_first else "dy", digits, strict=True), m=str(named[0]))
+    else:
+        parts = dict(zip("ymd" if long[0] else order, digits, strict=True))
+    year = int(parts["y"])
+    if len(parts["y"]) == 2:
+        year += 2000 if year < 69 else 1900
+    day = date(year, int(parts["m"]), int(parts["d"]))
+    return datetime(day.year, day.month, day.day) if 1900 <= year < 2200 else None
