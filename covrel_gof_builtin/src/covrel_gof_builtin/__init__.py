@@ -1,1 +1,21 @@
 """Fit measures, critic ranking and trend tests for covrel."""
+
+import click
+from covrel_core import DataCheck, Measure, Ranking, hookimpl
+
+from ._command import trend_command
+from ._critic import RANKINGS
+from ._measures import MEASURES
+from ._trend import Trend, lack_of_growth, trend
+
+__all__ = ["Trend", "trend"]
+
+
+@hookimpl
+def covrel_measures() -> list[Measure | Ranking | DataCheck]:
+    return [*MEASURES, *RANKINGS, DataCheck("growth", lack_of_growth)]
+
+
+@hookimpl
+def covrel_commands() -> list[click.Command]:
+    return [trend_command]

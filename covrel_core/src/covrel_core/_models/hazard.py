@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import inspect
+import pkgutil
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, SupportsIndex
 
 from .._errors import PluginError
 from .domains import Between, FaultCount
@@ -44,6 +46,13 @@ class Hazard:
 
     def __call__(self, *arguments: Any, **parameters: Any) -> Any:
         return self.formula(*arguments, **parameters)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        # The decorator takes over the function's name, so the hazard is what that name finds.
+        module, name = self.formula.__module__, getattr(self.formula, "__qualname__", "")
+        if module != "__main__" and getattr(sys.modules.get(module), name, None) is self:
+            return pkgutil.resolve_name, (f"{module}:{name}",)
+        return super().__reduce_ex__(protocol)
 
 
 def discrete_hazard(

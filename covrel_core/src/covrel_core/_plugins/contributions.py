@@ -50,6 +50,14 @@ class Ranking:
 
 
 @dataclass(frozen=True)
+class DataCheck:
+    """A test of the data as such: `function(data)` gives a warning to show first, or None."""
+
+    name: str
+    function: Callable[[Data], str | None]
+
+
+@dataclass(frozen=True)
 class Estimator:
     """A way to maximise an `Objective`: the likelihood, or with "squares" the least-squares fit."""
 

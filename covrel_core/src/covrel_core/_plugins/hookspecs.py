@@ -13,7 +13,7 @@ def covrel_hazards() -> None:
 
 @hookspec
 def covrel_measures() -> None:
-    """`Measure`s of fit, and `Ranking`s that combine them."""
+    """`Measure`s of fit, `Ranking`s that combine them, and `DataCheck`s."""
 
 
 @hookspec

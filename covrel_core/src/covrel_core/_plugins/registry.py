@@ -14,12 +14,12 @@ import pluggy
 from .._errors import InputError, PluginError, unknown
 from .._models.hazard import Hazard
 from . import hookspecs
-from .contributions import Estimator, Measure, Problem, Ranking, Reader, ResultOption
+from .contributions import DataCheck, Estimator, Measure, Problem, Ranking, Reader, ResultOption
 from .inputs import inputs_of
 
 _TYPES: dict[str, tuple[type, ...]] = {
     "hazards": (Hazard,),
-    "measures": (Measure, Ranking),
+    "measures": (Measure, Ranking, DataCheck),
     "estimators": (Estimator,),
     "problems": (Problem,),
     "readers": (Reader,),
@@ -159,6 +159,37 @@ def unregister(name: str) -> None:
     """Remove a plugin from this process."""
     if _registry().plugins.pop(name, None) is None:
         raise unknown("plugin", name, _registry().plugins)
+
+
+def adopt(expected: list[Plugin]) -> None:
+    """In a worker: make the plugins those of the process that sent the work, or say why not."""
+    here = _registry().plugins
+    for plugin in expected:
+        if plugin.version is None:  # registered in that process, and sent along whole
+            here.setdefault(plugin.name, plugin)
+        elif plugin.name not in here or not here[plugin.name].gives:
+            raise PluginError(
+                f"A worker lacks the plugin {plugin.name}. Install it on every worker."
+            )
+        elif here[plugin.name].version != plugin.version:
+            raise PluginError(
+                f"A worker has the plugin {plugin.name} {here[plugin.name].version}, not "
+                f"{plugin.version}. Install the same version on every worker."
+            )
+    for name in [name for name, plugin in here.items() if _computes(plugin)]:
+        if all(name != plugin.name for plugin in expected):
+            del here[name]
+
+
+def needed_by_workers() -> list[Plugin]:
+    """The plugins that bear on results: installed ones by name and version, the others whole."""
+    return [
+        p if p.version is None else Plugin(p.name, p.version) for p in plugins() if _computes(p)
+    ]
+
+
+def _computes(plugin: Plugin) -> bool:
+    return bool(plugin.gives.keys() - {"commands"})
 
 
 def available(kind: str) -> dict[str, Any]:

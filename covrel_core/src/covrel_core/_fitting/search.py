@@ -1,0 +1,94 @@
+"""Fits one hazard with any number of covariate subsets, in one batch."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._data.series import Array, Data
+from .._errors import InputError, PluginError
+from .._models.model import Model
+from .._plugins.contributions import Estimator
+from .._plugins.registry import owner
+from .assess import assess
+from .batch import Batch, maximise
+from .estimate import Estimate
+from .identifiability import obstacle
+from .objective import Objective, Space
+from .starts import screen
+
+
+def estimate(models: Sequence[Model], data: Data, estimator: Estimator) -> list[Estimate]:
+    """An estimate for each model. A fault in a formula or an estimator gives failed estimates."""
+    reasons = [obstacle(model, data) for model in models]
+    feasible = [model for model, reason in zip(models, reasons, strict=True) if reason is None]
+    try:
+        found = iter(_search(Batch(feasible, data), estimator) if feasible else [])
+    except Exception as error:
+        if isinstance(error, InputError) and not isinstance(error, PluginError):
+            raise
+        found = iter([Estimate("failed", _blame(models[0], estimator, error))] * len(feasible))
+    return [Estimate("failed", reason) if reason else next(found) for reason in reasons]
+
+
+def _blame(model: Model, estimator: Estimator, error: Exception) -> str:
+    def named(kind: str, item: object, name: str) -> str:
+        plugin = owner(item)
+        return f"{kind} '{name}'" + (f" of plugin {plugin}" if plugin else "")
+
+    hazard = named("hazard", model.hazard, model.hazard.name)
+    if isinstance(error, PluginError):
+        text = str(error).rstrip(".")
+        return text if text.startswith("estimator") else f"{hazard} is at fault: {text}"
+    method = named("estimator", estimator, estimator.name)
+    return f"fitting {hazard} with {method} raised {type(error).__name__}: {error}"
+
+
+def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:
+    squares = estimator.objective == "squares"
+    coarse = None if squares else batch.family.coarse()
+    space = batch.space if coarse is None else Space(coarse, batch.space.spreads)
+    starts = screen(space)
+    models = np.repeat(np.arange(len(batch.models)), len(starts))
+    objective = Objective(
+        np.tile(starts, (len(batch.models), 1)), batch.free[models], models, space, squares
+    )
+    best, values, search = maximise(estimator, objective)
+    if coarse is not None:
+        best, values, search = maximise(estimator, batch.objective(search.points[best]))
+    estimates = assess(batch, search.points[best], squares)
+    if search.paths is None:
+        return estimates
+    return [
+        replace(found, path=_natural(batch, search.paths[row], columns))
+        for found, row, columns in zip(estimates, best, batch.columns, strict=True)
+    ]
+
+
+def _natural(batch: Batch, path: Array, columns: list[int]) -> list[list[float]]:
+    theta, beta, _ = batch.space.parameters(np.asarray(path, dtype=float))
+    return np.hstack([theta, beta])[:, columns].tolist()
+
+
+def estimate_stepwise(
+    base: Model, pool: tuple[str, ...], data: Data, estimator: Estimator
+) -> list[tuple[tuple[str, ...], Estimate]]:
+    """From no covariates, add or drop the one that lowers AIC most, until none does."""
+    tried: dict[tuple[str, ...], Estimate] = {}
+
+    def penalised(names: tuple[str, ...]) -> float:
+        llf = tried[names].llf
+        return np.inf if llf is None else len(names) - llf
+
+    current: tuple[str, ...] = ()
+    while True:
+        near = [tuple(x for x in pool if (x in current) != (x == switched)) for switched in pool]
+        new = [names for names in (current, *near) if names not in tried]
+        models = [replace(base, covariates=names) for names in new]
+        tried.update(zip(new, estimate(models, data, estimator), strict=True))
+        best = min((current, *near), key=penalised)
+        if best == current:
+            return list(tried.items())
+        current = best

@@ -1,0 +1,96 @@
+"""Puts fits into plain words, for every view to show."""
+
+from __future__ import annotations
+
+import html
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .fit import Fit
+
+_CHI_SQUARE_Z = 1.645  # one-sided 95%
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    """A figure for people to read: "unbounded" for infinity, and a dash where there is none."""
+    if value is None or math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "unbounded"
+    if 10 ** (digits - 1) <= abs(value) < 1e9:
+        return f"{value:,.0f}"
+    return f"{value + 0.0:.{digits}g}"
+
+
+def defects(value: float) -> str:
+    return f"{value:.1f}" if value < 100 else number(value, 3)
+
+
+def remaining_sentence(fit: Fit) -> str:
+    """What the fit says of the defects that remain."""
+    left, found = fit.remaining, f"{fit.data.failures:,}"
+    if left is None:
+        why = fit._family.without_total(bool(fit.covariates))
+        return f"It gives no figure for the remaining defects: {why}."
+    if fit._family.endless:
+        return "Remaining defects: unbounded. This model assumes that failures never run out."
+    interval = fit.remaining_interval
+    if interval is None:
+        span = "no interval"
+    elif math.isinf(interval[1]):
+        span = f"95% interval: {math.floor(interval[0]):,} or more, with no upper limit"
+    else:
+        span = f"95% interval: {math.floor(interval[0]):,} to {math.ceil(interval[1]):,}"
+    if math.isinf(left):
+        return f"Remaining defects: unbounded ({span})."
+    return f"Remaining defects: about {defects(left)}, beyond the {found} found ({span})."
+
+
+def _overdispersed(fit: Fit) -> bool:
+    """Whether Pearson's χ² is significant, by the cube-root approximation of its quantile."""
+    from .details import pearson_cells
+
+    if fit.dispersion is None:
+        return False
+    ninth = 2 / (9 * (len(pearson_cells(fit)[0]) - fit.parameter_count))
+    return fit.dispersion > max(1.2, (1 - ninth + _CHI_SQUARE_Z * math.sqrt(ninth)) ** 3)
+
+
+def doubts_about(fit: Fit) -> list[str]:
+    if fit.status == "failed":
+        return [f"{fit.label} could not be fitted: {fit.reason}."]
+    data, size, doubts = fit.data, fit.parameter_count, []
+    if fit.status == "boundary":
+        doubts.append(f"{fit.label} ends on a boundary: {fit.reason}.")
+    if fit.estimator.objective != "likelihood":
+        doubts.append("Least squares on running totals gives no standard errors or intervals.")
+    elif _overdispersed(fit) and fit.dispersion:
+        if fit.dispersion > 1000:
+            doubts.append("The model is far from the data, so its intervals mean little.")
+        else:
+            doubts.append(
+                f"The data vary more than the model allows (dispersion {fit.dispersion:.1f}), so "
+                f"its intervals should be about {math.sqrt(fit.dispersion):.1f} times as wide."
+            )
+    if min(data.n, data.failures) < 4 * size:
+        few = f"{data.n} rows" if data.n <= data.failures else f"{data.failures} failures"
+        doubts.append(f"{few} are few for {size} parameters, so the estimates are fragile.")
+    if fit.family == "discrete" and not getattr(data, "even", True):
+        doubts.append("The intervals differ in length, which the discrete family ignores.")
+    for name in fit.covariates:
+        row = fit.parameters[f"beta_{name}"]
+        if row["p"] is not None and row["p"] > 0.05:
+            doubts.append(f"The effect of {name} is not clearly other than 0 (p = {row['p']:.2f}).")
+    return doubts
+
+
+def as_html(sentences: Sequence[str], table: pd.DataFrame) -> str:
+    """For a notebook."""
+    paragraphs = "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences)
+    body = table.to_html(float_format=number, na_rep="–", escape=True)
+    # These classes keep MathJax from reading a dollar sign in a column's name.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{paragraphs}{body}</div>'

@@ -1,0 +1,22 @@
+"""The command runner, and what a plugin needs to add a command that behaves like the others."""
+
+from ._data_command import data_command
+from ._job import Job
+from ._main import main
+from ._options import NAMES, NUMBERS, format_option, options_for
+from ._output import Output, cells, note, show, to_csv
+
+__all__ = [
+    "NAMES",
+    "NUMBERS",
+    "Job",
+    "Output",
+    "cells",
+    "data_command",
+    "format_option",
+    "main",
+    "note",
+    "options_for",
+    "show",
+    "to_csv",
+]

@@ -1,0 +1,157 @@
+"""A command on data: reads DATA, runs its function on each data set, and prints the results."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from .._errors import InputError
+from .._plugins.contributions import ResultOption
+from .._plugins.registry import available
+from .._read import reader_inputs
+from .._results.answer import Answer
+from .._results.comparison import describe_data
+from ._job import Job, Request, account
+from ._many import run_many
+from ._options import data_options, model_options, option_of, output_options
+from ._output import Output, made, note, show
+from ._workers import ProgressBar, workers
+
+Function = Callable[..., Output | Answer | None]
+
+_EPILOG = (
+    "DATA is a CSV, workbook, JSON or tracker export, a saved analysis, - for standard input, or "
+    "a simulated example such as example:weekly."
+)
+
+
+def data_command(
+    name: str, *, options: Sequence[click.Option] = (), models: bool = True, prints: bool = True
+) -> Callable[[Function], click.Command]:
+    """Make a command of `function(job, **its_options)`, which returns an `Output` or an `Answer`.
+
+    Its options are `options`, and any `@click.option` below this decorator. It gains DATA and the
+    shared options. Set `models=False` if it fits nothing, and `prints=False` if it writes a file
+    and returns None.
+    """
+
+    def make(function: Function) -> click.Command:
+        own = [*options, *reversed(getattr(function, "__click_params__", []))]
+        return _DataCommand(name, function, own, models, prints)
+
+    return make
+
+
+class _DataCommand(click.Command):
+    def __init__(
+        self, name: str, function: Function, own: list[click.Option], models: bool, prints: bool
+    ) -> None:
+        super().__init__(name, callback=self._run, help=function.__doc__, epilog=_EPILOG)
+        self.function, self.own, self.models, self.prints = function, own, models, prints
+
+    @functools.cached_property
+    def exports(self) -> list[ResultOption]:
+        given = available("commands").values()
+        return [item for item in given if isinstance(item, ResultOption) and self.prints]
+
+    @functools.cached_property
+    def sections(self) -> dict[str, list[click.Option]]:
+        """Made on first use, since readers and exports come from plugins that load later."""
+        exports = [click.Option([f"--{e.name}"], metavar="FILE", help=e.help) for e in self.exports]
+        sections = {
+            "Options": self.own,
+            "Models": model_options(),
+            "Data": data_options(),
+            "Columns and rows": [option_of(item) for item in reader_inputs()],
+            "Output": [*exports, *output_options(self.prints)],
+        }
+        names = [option.name for options in sections.values() for option in options]
+        if clash := next((name for name in names if names.count(name) > 1), None):
+            raise InputError(
+                f"Two plugins give '{self.name}' an option named '{clash}'. One must rename it."
+            )
+        return sections
+
+    def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        if not self.params:
+            data = click.Argument(["paths"], metavar="DATA...", nargs=-1, required=True)
+            self.params = [data, *(item for items in self.sections.values() for item in items)]
+        return super().get_params(ctx)
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, options in self.sections.items():
+            rows = [record for option in options if (record := option.get_help_record(ctx))]
+            if rows and (self.models or title != "Models"):
+                with formatter.section(title):
+                    formatter.write_dl(rows)
+
+    def _run(self, paths: tuple[str, ...], **values: Any) -> None:
+        def given(title: str) -> dict[str, Any]:
+            pairs = (
+                (str(option.name), values[str(option.name)]) for option in self.sections[title]
+            )
+            return {name: value for name, value in pairs if value is not None and value != ()}
+
+        source = click.get_current_context().get_parameter_source
+        typed = click.core.ParameterSource.COMMANDLINE
+        reading = {k: v for k, v in given("Columns and rows").items() if source(k) == typed}
+        reading |= {"reader": values["reader"]} if values["reader"] else {}
+        if values["sheet"] and values["all_sheets"]:
+            raise InputError("Give --sheet or --all-sheets, not both.")
+        if not self.models and given("Models"):
+            note(f"{self.name} fits no model, so the model options have no effect on it.")
+        choices = (values[name] for name in ("sheet", "all_sheets", "by", "first"))
+        request = Request(*choices, reading, given("Models"))  # type: ignore[call-arg]
+        files = {item: values[item.name.replace("-", "_")] for item in self.exports}
+        targets = [path for path in (*files.values(), values["save"]) if path]
+        _protect(paths, targets)
+        own = {str(option.name): values[str(option.name)] for option in self.own}
+        function = functools.partial(_call, self.function, own)
+        style, top = values.get("style", "table"), values.get("top")
+        several = len(paths) > 1 or request.all_sheets
+        with workers(values["jobs"], values["scheduler"]) as executor:
+            if several or request.by:
+                if targets or not self.prints:
+                    raise InputError(
+                        "A file holds one data set's results. Give one DATA, without --by."
+                    )
+                run_many(function, request, paths, several, style, top, executor)
+                return
+            ((_, job),) = request.jobs(paths[0])
+            if isinstance(job, InputError):
+                raise job
+            for line in account(job):
+                note(line)
+            job = replace(job, top=top, executor=executor, progress=ProgressBar())
+            output = function(job)
+            for export, path in files.items():
+                if path and output:
+                    export.function(output.result, path)
+            if values["save"]:
+                job.comparison.save(values["save"])
+            if output:
+                show(output, style, top)
+            for path in targets:
+                note(f"Wrote {path}.")
+
+
+def _protect(paths: Sequence[str], targets: Sequence[str]) -> None:
+    for target in targets:
+        if os.path.realpath(target) in map(os.path.realpath, paths):
+            raise InputError(f"{target} is the data, and would be overwritten. Give another name.")
+
+
+def _call(function: Function, options: Mapping[str, Any], job: Job) -> Output | None:
+    output = function(job, **options)
+    if isinstance(output, Answer):
+        words: Any = {"sentences": output.sentences, "doubts": output.doubts}
+        output = Output(output.rows, output.values, result=output, **words)
+    if output is None:
+        return None
+    values = output.values
+    return replace(output, values=lambda: {"data": describe_data(job.data), **made(values)})

@@ -1,0 +1,69 @@
+"""The `covrel` command: finds the subcommands, and turns errors into exit statuses."""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Any
+
+import click
+
+from .._errors import InputError
+from .._plugins.registry import available, plugins
+from ._commands import fit_command, plugins_command, simulate_command, solve_command
+from ._output import WIDTH, note
+
+
+def _commands() -> dict[str, click.Command]:
+    given = {
+        name: item
+        for name, item in available("commands").items()
+        if isinstance(item, click.Command) and " " not in name
+    }
+    last = {"solve": solve_command, "simulate": simulate_command, "plugins": plugins_command}
+    return {"fit": fit_command, **given, **last}
+
+
+class _Covrel(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_commands())
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        return _commands().get(name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            note(f"Error: {error}")
+            ctx.exit(2)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
+            raise
+        except Exception as error:
+            if os.environ.get("COVREL_DEBUG"):
+                raise
+            note(
+                f"Error: {type(error).__name__}: {error}. This is a fault in covrel or in a "
+                "plugin. Set COVREL_DEBUG=1 to see where."
+            )
+            ctx.exit(1)
+
+
+@click.group(
+    "covrel",
+    cls=_Covrel,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": WIDTH},
+)
+@click.version_option(package_name="covrel-core", prog_name="covrel")
+def main() -> None:
+    """How many defects are left, how many come next, where to test, and when to ship.
+
+    Try it on simulated data: covrel fit example:weekly
+    """
+    for stream in (sys.stdout, sys.stderr):  # a legacy console lacks ω and →
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    if click.get_current_context().invoked_subcommand != "plugins":
+        for plugin in plugins():
+            for fault in plugin.faults:
+                note(f"Plugin {plugin.name}: {fault}")

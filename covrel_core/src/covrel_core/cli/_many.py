@@ -1,0 +1,115 @@
+"""Runs a command on many data sets. A bad one is reported in its place, and stops no other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+from typing import Any
+
+import click
+
+from .._errors import InputError
+from .._parallel import run_all
+from ._job import Job, Request, account
+from ._output import Output, document, for_people, made, note, show, to_csv, to_json
+from ._workers import ProgressBar
+
+
+@dataclass(frozen=True)
+class _Result:
+    """Plain data, which a worker can send back."""
+
+    error: str | None = None
+    row: dict[str, Any] | None = None
+    content: Any = None
+    doubts: Sequence[str] = ()
+
+
+def run_many(
+    function: Callable[[Job], Output | None],
+    request: Request,
+    paths: Sequence[str],
+    as_rows: bool,
+    style: str,
+    top: int | None,
+    executor: Executor | None,
+) -> None:
+    named = [pair for path in paths for pair in request.jobs(path)]
+    for line in dict.fromkeys(x for _, job in named if isinstance(job, Job) for x in account(job)):
+        note(line)
+    tasks = [(function, job, as_rows, style, top) for _, job in named]
+    results = run_all(_run_one, tasks, executor, ProgressBar())
+    names = [name for name, _ in named]
+    if any(result.row for result in results):
+        _show_rows(names, results, style)
+    else:
+        _show_each(names, results, style)
+    if bad := [name for name, result in zip(names, results, strict=True) if result.error]:
+        note(f"{len(bad)} of {len(names)} data sets could not be analysed; the first is {bad[0]}.")
+        raise click.exceptions.Exit(2)
+
+
+def _run_one(
+    function: Callable[[Job], Output],
+    job: Job | InputError,
+    as_row: bool,
+    style: str,
+    top: int | None,
+) -> _Result:
+    try:
+        if isinstance(job, InputError):
+            raise job
+        output = function(replace(job, top=top))
+        doubts = [*output.warnings, *output.doubts]
+        if as_row and output.row is not None:
+            return _Result(row=dict(made(output.row)), doubts=doubts)
+        if style in ("json", "csv"):
+            content = document(output) if style == "json" else made(output.table)
+            return _Result(content=content, doubts=doubts)
+        return _Result(content=for_people(output, style, top))
+    except InputError as error:
+        return _Result(str(error))
+
+
+def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
+    import pandas as pd
+
+    blank = dict.fromkeys(next(result.row for result in results if result.row))
+    rows = [
+        {
+            "data": name,
+            **(result.row or blank),
+            "doubts": list(result.doubts),
+            "error": result.error,
+        }
+        for name, result in zip(names, results, strict=True)
+    ]
+    table = pd.DataFrame(rows, dtype=object)
+    shown = table.drop(columns="error").assign(doubts=table["doubts"].map(len))
+    shown.loc[table["error"].notna(), ["status", "doubts"]] = ["error", None]
+    errors = [f"{row['data']}: {row['error']}" for row in rows if row["error"]]
+    advice = ["Analyse a data set by itself to read its doubts."] if shown["doubts"].any() else []
+    table["doubts"] = table["doubts"].map(" ".join)
+    show(Output(table, {"results": rows}, shown=shown, sentences=errors + advice), style)
+
+
+def _show_each(names: list[str], results: list[_Result], style: str) -> None:
+    import pandas as pd
+
+    pairs = list(zip(names, results, strict=True))
+    if style == "json":
+        entries = [{"name": name, "error": r.error, **(r.content or {})} for name, r in pairs]
+        click.echo(to_json({"results": entries}))
+    elif style == "csv":
+        for name, result in pairs:
+            for sentence in [result.error] if result.error else result.doubts:
+                note(f"{name}: {sentence}")
+        if tables := {name: result.content for name, result in pairs if not result.error}:
+            stacked = pd.concat(tables, names=["data"]).reset_index("data")
+            click.echo(to_csv(stacked), nl=False)
+    else:
+        for name, result in pairs:
+            words = [f"== {name} ==", *([result.error] if result.error else [])]
+            heading = for_people(Output(pd.DataFrame(), {}, sentences=words), style, None)
+            click.echo("\n\n".join(filter(None, [heading.strip(), result.content])) + "\n")

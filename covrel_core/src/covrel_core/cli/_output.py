@@ -1,0 +1,230 @@
+"""Prints results in the five formats. Users' text stays text in each."""
+
+from __future__ import annotations
+
+import datetime
+import json
+import math
+import re
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+
+from .._results.wording import number
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+WIDTH = 100
+_LATEX = {
+    **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "–": "--"},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Output:
+    """What a command prints. A costly part may be given as a function that makes it.
+
+    table:   all rows, at full precision, for CSV.
+    values:  the JSON object.
+    shown:   the table for people to read, if it differs from `table`.
+    row:     this result's line in a table of many files; without it each is printed in turn.
+    result:  what a `ResultOption` such as --plot is given.
+    """
+
+    table: pd.DataFrame | Callable[[], pd.DataFrame]
+    values: Mapping[str, Any] | Callable[[], Mapping[str, Any]]
+    _: KW_ONLY
+    shown: pd.DataFrame | Callable[[], pd.DataFrame] | None = None
+    row: Mapping[str, Any] | Callable[[], Mapping[str, Any]] | None = None
+    warnings: Sequence[str] = ()  # above the table
+    sentences: Sequence[str] = ()  # below it
+    doubts: Sequence[str] = ()
+    result: Any = field(default=None, repr=False)
+
+
+def made(part: Any) -> Any:
+    return part() if callable(part) else part
+
+
+def note(text: str) -> None:
+    """Tell the user something on standard error."""
+    click.echo(_wrapped(text), err=True)
+
+
+def show(output: Output, style: str = "table", top: int | None = None) -> None:
+    """Print to standard output, in one of the five formats."""
+    if style in ("csv", "latex"):  # these have no place for words, and doubt must be seen
+        for sentence in (*output.warnings, *output.doubts):
+            note(sentence)
+    if style == "json":
+        click.echo(to_json(document(output)))
+    elif style == "csv":
+        click.echo(to_csv(made(output.table)), nl=False)
+    else:
+        click.echo(for_people(output, style, top))
+
+
+def document(output: Output) -> dict[str, Any]:
+    words = {name: list(getattr(output, name)) for name in ("warnings", "sentences", "doubts")}
+    return {**made(output.values), **words}
+
+
+def to_json(values: Mapping[str, Any]) -> str:
+    return json.dumps(_plain({"schema": 1, **values}), indent=2, allow_nan=False)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if hasattr(value, "columns"):
+        return _plain(value.to_dict("records"))
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, datetime.date):
+        return value.isoformat() if value == value else None  # NaT is a datetime too
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    """A named index becomes a column."""
+    return table.reset_index(drop=table.index.name is None or table.index.name in table.columns)
+
+
+def to_csv(table: pd.DataFrame) -> str:
+    """Full precision, an empty cell where there is no finite value, and no live formula."""
+
+    def inert(cell: Any) -> Any:
+        if isinstance(cell, str):
+            return "'" + cell if re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+        return math.nan if isinstance(cell, float) and math.isinf(cell) else cell
+
+    table = _flat(table).astype(object).rename(columns=inert)
+    return table.map(inert).to_csv(index=False, lineterminator="\n")
+
+
+def cells(table: pd.DataFrame) -> pd.DataFrame:
+    """The table as text for people to read, with its numbers rounded column by column."""
+    import pandas as pd
+
+    table = _flat(table)
+    columns = [_column(table.iloc[:, j].tolist()) for j in range(table.shape[1])]
+    return pd.DataFrame(list(zip(*columns, strict=True)), columns=list(map(str, table.columns)))
+
+
+def _column(values: list[Any]) -> list[str]:
+    sizes = [abs(v) for v in values if isinstance(v, float) and 0 < abs(v) < 1e9]
+    typical = float(np.median(sizes)) if sizes else 1.0
+    whole = all(size == round(size) for size in sizes) or typical >= 1e5
+    decimals = 0 if whole else 2 if typical >= 1 else 3
+
+    def text(value: Any) -> str:
+        if value is None or value != value:
+            return "–"
+        if isinstance(value, datetime.datetime):
+            return f"{value:%Y-%m-%d}"
+        if not isinstance(value, float):
+            return str(value)
+        scattered = 0 < abs(value) < 10.0**-decimals and max(sizes, default=0) != 1
+        if not abs(value) < 1e9 or scattered or max(sizes, default=1) < 0.05:
+            return number(value, 3)
+        return f"{round(value, decimals) + 0.0:.{decimals}f}"
+
+    return [text(value) for value in values]
+
+
+def for_people(output: Output, style: str, top: int | None) -> str:
+    table = made(output.table if output.shown is None else output.shown)[:top]
+    body = _drawn(table, style) if len(table.columns) and len(table) else ""
+    if style == "latex":
+        words = [*output.warnings, *output.sentences, *output.doubts]
+        return "\n".join([body, *("% " + _one_line(sentence) for sentence in words)])
+    escape = _markdown if style == "markdown" else str
+    gap = "\n\n" if style == "markdown" else "\n"
+    doubts = "\n".join(_wrapped(f"- {escape(doubt)}", "  ") for doubt in output.doubts)
+    blocks = [
+        gap.join(_wrapped(escape(warning)) for warning in output.warnings),
+        body,
+        gap.join(_wrapped(escape(sentence)) for sentence in output.sentences),
+        doubts and f"Doubts:{gap}{doubts}",
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def _drawn(table: pd.DataFrame, style: str) -> str:
+    from tabulate import tabulate
+
+    escape = {"markdown": _markdown, "latex": _latex}.get(style, _one_line)
+    text = cells(table)
+    columns = [[escape(cell) for cell in (name, *text.iloc[:, j])] for j, name in enumerate(text)]
+    numeric = [kind.kind in "fiu" for kind in _flat(table).infer_objects().dtypes]
+    if style == "table":
+        columns = _narrowed(columns, numeric)
+
+    def draw(chosen: Sequence[int]) -> str:
+        header, *rows = zip(*(columns[j] for j in chosen), strict=True)
+        return tabulate(
+            rows,
+            header,
+            {"table": "simple", "markdown": "pipe", "latex": "latex_raw"}[style],
+            colalign=["right" if numeric[j] else "left" for j in chosen],
+            disable_numparse=True,
+        )
+
+    # What is still too wide continues below, with the first column repeated.
+    blocks = [[0]]
+    for j in range(1, len(columns)):
+        if style == "table" and _width([columns[k] for k in (*blocks[-1], j)]) > WIDTH:
+            blocks.append([0])
+        blocks[-1].append(j)
+    return "\n\n".join(draw(block) for block in blocks)
+
+
+def _column_width(column: list[str]) -> int:
+    header, *rest = (max(map(len, cell.split("\n"))) for cell in column)
+    return max(header + 2, *rest)  # tabulate pads each header by 2
+
+
+def _width(columns: list[list[str]]) -> int:
+    return sum(_column_width(column) + 2 for column in columns) - 2
+
+
+def _narrowed(columns: list[list[str]], numeric: list[bool]) -> list[list[str]]:
+    """Wraps the widest text, as far as is needed to fit the page."""
+    wrapped = columns
+    for limit in range(WIDTH - 10, 15, -2):
+        if _width(wrapped) <= WIDTH:
+            break
+        wrapped = [
+            [
+                cell if is_number and row else textwrap.fill(cell, limit, break_on_hyphens=False)
+                for row, cell in enumerate(column)
+            ]
+            for column, is_number in zip(columns, numeric, strict=True)
+        ]
+    return wrapped
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
+
+
+def _wrapped(text: str, indent: str = "") -> str:
+    options: Any = {"break_long_words": False, "break_on_hyphens": False}
+    return textwrap.fill(_one_line(text), WIDTH, subsequent_indent=indent, **options)
+
+
+def _markdown(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|#$~&])", r"\\\1", _one_line(text))
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(symbol, symbol) for symbol in _one_line(text))

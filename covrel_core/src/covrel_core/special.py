@@ -1,0 +1,148 @@
+"""Special functions for formulas: exact far into the tails, and differentiable by autograd."""
+
+from collections.abc import Callable
+from typing import Any
+
+import autograd.numpy as anp
+import numpy as np
+from autograd.extend import defvjp, primitive
+from autograd.numpy.numpy_vjps import unbroadcast_f
+
+__all__ = [
+    "log1mexp",
+    "log_gamma_survival",
+    "log_gumbel_survival",
+    "log_normal_survival",
+    "log_truncated_normal_survival",
+    "softplus",
+]
+
+
+def _differentiate(function: Any, *partials: Callable[..., Any]) -> None:
+    """Register the partial derivatives, each a function of the result and the arguments."""
+
+    def rule(index: int) -> Any:
+        return lambda result, *args: unbroadcast_f(
+            args[index], lambda g: g * partials[index](result, *args)
+        )
+
+    defvjp(function, *map(rule, range(len(partials))))
+
+
+@primitive
+def softplus(x: Any) -> Any:
+    """ln(1 + e^x)."""
+    return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
+
+
+@primitive
+def log1mexp(x: Any) -> Any:
+    """ln(1 − e^(−x)), for x > 0."""
+    with np.errstate(divide="ignore"):
+        return np.where(x < 0.7, np.log(-np.expm1(-x)), np.log1p(-np.exp(-x)))
+
+
+@primitive
+def log_gumbel_survival(u: Any) -> Any:
+    """ln(1 − exp(−e^(−u))): the log survival function of the largest extreme value."""
+    return np.where(u > 40, -u, log1mexp(np.exp(-np.clip(u, -700, 40))))
+
+
+@primitive
+def log_normal_survival(u: Any) -> Any:
+    """ln(1 − Φ(u))."""
+    from scipy.special import log_ndtr
+
+    return log_ndtr(-u)
+
+
+@primitive
+def _normal_hazard(u: Any) -> Any:
+    from scipy.special import erfcx
+
+    return np.sqrt(2 / np.pi) / erfcx(u / np.sqrt(2))
+
+
+@primitive
+def log_truncated_normal_survival(start: Any, width: Any) -> Any:
+    """ln P(Z > start + width | Z > start) for a standard normal Z, and width ≥ 0."""
+    start, width = np.broadcast_arrays(start, width)
+    result = np.empty(start.shape)
+    # The plain difference of two logarithms cancels for a narrow width, and in the right tail.
+    narrow = width * (1 + np.maximum(-start, 0)) < 0.005
+    right = ~narrow & (start > 5)
+    plain = ~narrow & ~right
+    a, d = start[plain], width[plain]
+    result[plain] = log_normal_survival(a + d) - log_normal_survival(a)
+    if narrow.any():
+        a, d, node = start[narrow], width[narrow], 0.5 - np.sqrt(3) / 6  # two-point Gauss rule
+        result[narrow] = -d / 2 * (_normal_hazard(a + node * d) + _normal_hazard(a + d - node * d))
+    if right.any():
+        a, d = start[right], width[right]
+        result[right] = np.log(_normal_hazard(a) / _normal_hazard(a + d)) - d * (a + d / 2)
+    return result
+
+
+@primitive
+def log_gamma_survival(a: Any, x: Any) -> Any:
+    """ln Q(a, x): the log survival function at x > 0 of the gamma distribution with shape a.
+
+    It has a first derivative in a, and all derivatives in x.
+    """
+    from scipy.special import gammainc, gammaincc, gammaln
+
+    a, x = np.broadcast_arrays(np.asarray(a, float), np.asarray(x, float))
+    with np.errstate(divide="ignore"):
+        lower = gammainc(a, x)
+        result = np.array(np.log1p(-np.minimum(lower, 1)))
+        # Q itself is much slower than 1 − P, and is needed only where that cancels.
+        tail = lower > 0.99
+        result[tail] = np.log(gammaincc(a[tail], x[tail]))
+    if (far := result < -600).any():  # Q underflows: Legendre's continued fraction
+        a, x = a[far], x[far]
+        fraction = x + 41 - a
+        for k in range(20, 0, -1):
+            fraction = x + 2 * k - 1 - a - k * (k - a) / fraction
+        result[far] = a * np.log(x) - x - gammaln(a) - np.log(fraction)
+    return result
+
+
+@primitive
+def _log_gamma(a: Any) -> Any:
+    from scipy.special import gammaln
+
+    return gammaln(a)
+
+
+def _digamma(_: Any, a: Any) -> Any:
+    from scipy.special import digamma
+
+    return digamma(a)
+
+
+def _gamma_shape_partial(result: Any, a: Any, x: Any) -> Any:
+    # There is no closed form. ln(−ln Q) is smooth in both tails, so it is what is differenced.
+    step = 1e-5 * np.minimum(a, np.sqrt(a))
+    with np.errstate(all="ignore"):
+        change = np.log(log_gamma_survival(a + step, x) / log_gamma_survival(a - step, x))
+    return result * np.where(np.isfinite(change), change, 0) / (2 * step)
+
+
+_differentiate(softplus, lambda result, x: anp.exp(x - result))
+_differentiate(log1mexp, lambda result, x: anp.exp(-x - result))
+_differentiate(
+    log_gumbel_survival, lambda result, u: -anp.exp(-u - result - anp.exp(anp.minimum(-u, 700)))
+)
+_differentiate(_normal_hazard, lambda result, u: result * (result - u))
+_differentiate(log_normal_survival, lambda _, u: -_normal_hazard(u))
+_differentiate(
+    log_truncated_normal_survival,
+    lambda _, start, width: _normal_hazard(start) - _normal_hazard(start + width),
+    lambda _, start, width: -_normal_hazard(start + width),
+)
+_differentiate(_log_gamma, _digamma)
+_differentiate(
+    log_gamma_survival,
+    _gamma_shape_partial,
+    lambda result, a, x: -anp.exp((a - 1) * anp.log(x) - x - _log_gamma(a) - result),
+)

@@ -1,0 +1,27 @@
+"""`covrel trend`."""
+
+import numpy as np
+from covrel_core.cli import Job, Output, data_command
+
+from ._trend import trend
+
+
+@data_command("trend", models=False)
+def trend_command(job: Job) -> Output:
+    """Test whether reliability is growing, without a model.
+
+    The table shows the Laplace statistic and the running mean as they stood after rows spread
+    over the data.
+    """
+    found = trend(job.data)
+    table = found.table()
+    summary = {"verdict": found.verdict, "laplace": found.laplace, "p_value": found.p_value}
+    rows = np.unique(np.linspace(len(table) - 1, 1, job.top or 12).round().astype(int))
+    return Output(
+        table,
+        {**summary, "rows": table.reset_index()},
+        shown=table.iloc[rows],
+        row=summary,
+        sentences=found.sentences,
+        result=found,
+    )

@@ -1,0 +1,97 @@
+"""Goodness-of-fit measures. Each is asked only about fits that did not fail."""
+
+import math
+
+import numpy as np
+from covrel_core import Curve, Fit, Measure
+
+
+def llf(fit: Fit) -> float:
+    """The log-likelihood."""
+    assert fit.llf is not None
+    return fit.llf
+
+
+def aic(fit: Fit) -> float:
+    """Akaike's information criterion."""
+    return 2 * fit.parameter_count - 2 * llf(fit)
+
+
+def aicc(fit: Fit) -> float | None:
+    """AIC corrected for a small number of rows."""
+    size = fit.parameter_count
+    spare = fit.data.n - size - 1
+    return aic(fit) + 2 * size * (size + 1) / spare if spare > 0 else None
+
+
+def bic(fit: Fit) -> float:
+    """The Bayesian information criterion."""
+    return fit.parameter_count * math.log(fit.data.n) - 2 * llf(fit)
+
+
+def _squared_error(curve: Curve, last_rows: int) -> float:
+    return float(((curve.fitted - curve.data.cumulative)[-last_rows:] ** 2).sum())
+
+
+def sse(fit: Fit) -> float:
+    """The sum of squared errors in the cumulative count."""
+    return _squared_error(fit, fit.data.n)
+
+
+def mse(fit: Fit) -> float:
+    """SSE per row."""
+    return sse(fit) / fit.data.n
+
+
+def rmse_per_row(fit: Fit) -> float:
+    """√SSE / n, which the proportional-intensity papers call MSE."""
+    return math.sqrt(sse(fit)) / fit.data.n
+
+
+def psse(fit: Fit) -> float | None:
+    """SSE over the last rows, after a refit without them."""
+    return None if fit.held_out is None else _squared_error(fit.held_out, fit.holdout)
+
+
+def pmse(fit: Fit) -> float | None:
+    """√PSSE per row held out."""
+    total = psse(fit)
+    return None if total is None else math.sqrt(total) / fit.holdout
+
+
+def psse_sfrat(fit: Fit) -> float | None:
+    """SSE over the last rows with no refit, as SFRAT reports it. It predicts nothing."""
+    return _squared_error(fit, fit.holdout) if fit.holdout else None
+
+
+def p_value(fit: Fit) -> float | None:
+    """Of Pearson's test on counts, or of the Kolmogorov–Smirnov test on times."""
+    data = fit.data
+    if data.kind == "counts":
+        from scipy.special import chdtrc
+
+        freedom = data.n - fit.parameter_count
+        return None if fit.dispersion is None else float(chdtrc(freedom, fit.dispersion * freedom))
+    from scipy.special import kolmogorov
+
+    # On the model's own clock the failures are uniform. One that ends observation is no draw.
+    uniform = (fit.fitted / fit.mean(data.end))[: data.n - (data.times[-1] == data.end)]
+    count = len(uniform)
+    distance = np.abs(uniform - (np.arange(count) + 0.5) / count).max() + 0.5 / count
+    root = math.sqrt(count)
+    return float(kolmogorov(distance * (root + 0.12 + 0.11 / root)))  # Stephens' correction
+
+
+MEASURES = [
+    Measure("llf", llf, "higher"),
+    Measure("aic", aic, "lower", criterion=True),
+    Measure("aicc", aicc, "lower", criterion=True),
+    Measure("bic", bic, "lower", criterion=True),
+    Measure("sse", sse, "lower"),
+    Measure("mse", mse, "lower"),
+    Measure("rmse-n", rmse_per_row, "lower"),
+    Measure("psse", psse, "lower", holdout=True),
+    Measure("pmse", pmse, "lower", holdout=True),
+    Measure("psse-sfrat", psse_sfrat, "lower"),
+    Measure("p-value", p_value, "higher"),
+]

@@ -1,0 +1,109 @@
+"""Whether reliability is growing: the Laplace test and the running mean. No model is fitted."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+from covrel_core import Data, InputError
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Array = NDArray[np.float64]
+
+_FEWEST_ROWS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Trend:
+    """`laplace` is the statistic on all the data. Below −`threshold` it shows growth at 95%."""
+
+    data: Data
+    laplace: float
+    threshold: float = 1.645
+
+    @property
+    def verdict(self) -> Literal["growth", "no trend", "decay"]:
+        if abs(self.laplace) <= self.threshold:
+            return "no trend"
+        return "growth" if self.laplace < 0 else "decay"
+
+    @property
+    def p_value(self) -> float:
+        """The chance of so low a statistic if the failure rate were steady."""
+        return math.erfc(-self.laplace / math.sqrt(2)) / 2
+
+    @property
+    def sentences(self) -> list[str]:
+        """The verdict, and then the running mean, in words."""
+        figure = f"Laplace {self.laplace:+.2f}; growth needs −{self.threshold} or less"
+        verdict = {
+            "growth": f"Reliability is growing: failures come less often than they did ({figure}).",
+            "no trend": f"The data show no growth: failures have not clearly slowed ({figure}).",
+            "decay": f"The data show no growth: failures come more often than they did ({figure}).",
+        }[self.verdict]
+        means = _running_mean(self.data)
+        what = "time between failures" if self.data.kind == "times" else "failures per interval"
+        halfway = means[(len(means) - 1) // 2]
+        return [verdict, f"The mean {what} was {halfway:.4g} halfway, and is {means[-1]:.4g} now."]
+
+    def table(self) -> pd.DataFrame:
+        """Both statistics as they stood after each row."""
+        import pandas as pd
+
+        columns = {
+            "time": self.data.times,
+            "laplace": _running_laplace(self.data),
+            "running_mean": _running_mean(self.data),
+        }
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, self.data.n + 1, name="row"))
+
+
+def trend(data: Data) -> Trend:
+    """Test counts or failure times for reliability growth."""
+    if data.n < _FEWEST_ROWS or not data.failures:
+        raise InputError(
+            f"{data.name} has {data.n} rows and {data.failures} failures. A trend needs "
+            f"{_FEWEST_ROWS} or more rows, with at least one failure."
+        )
+    if data.end > data.times[-1]:  # observation went on, so the last failure counts too
+        return Trend(data, float(_laplace(data.times.sum(), data.n, data.end)))
+    return Trend(data, float(_running_laplace(data)[-1]))
+
+
+def lack_of_growth(data: Data) -> str | None:
+    """Warns where the Laplace test finds no reliability growth."""
+    if data.n < _FEWEST_ROWS or (found := trend(data)).verdict == "growth":
+        return None
+    effort = ", unless the covariates explain the lack" if data.covariates else ""
+    return f"{found.sentences[0]} Growth models assume some, so distrust their totals{effort}."
+
+
+def _laplace(total_time: Array, failures: Array | int, end: Array | float) -> Array:
+    return (total_time / failures - end / 2) / (end * np.sqrt(1 / (12 * failures)))
+
+
+def _running_laplace(data: Data) -> Array:
+    t = data.times
+    with np.errstate(all="ignore"):
+        if data.kind == "times":
+            statistic = _laplace(np.cumsum(t) - t, np.arange(data.n), t)
+        else:
+            # Under a steady rate a failure falls in each interval in proportion to its length.
+            middles, found = t - data.gaps / 2, data.cumulative
+            variance = (t**2 - np.cumsum(data.gaps**3) / t) / 12
+            statistic = (np.cumsum(middles * data.counts) / found - t / 2) / np.sqrt(
+                variance / found
+            )
+    statistic[0] = np.nan
+    return np.where(np.isfinite(statistic), statistic, np.nan)
+
+
+def _running_mean(data: Data) -> Array:
+    if data.kind == "times":
+        return data.times / data.cumulative
+    return data.cumulative / np.arange(1, data.n + 1)

@@ -1,0 +1,33 @@
+"""Failure rates z_k. The scale of each (φ, D, λ₀, w₁ + w₂) is the fit's ω."""
+
+from typing import Any
+
+import autograd.numpy as np
+from covrel_core import Between, FaultCount, Probability, failure_rate
+
+
+@failure_rate("jelinski-moranda", aliases=["jm"], n0=FaultCount())
+def jelinski_moranda(k: Any, n0: Any) -> Any:
+    """Jelinski and Moranda."""
+    return n0 - k + 1
+
+
+@failure_rate("moranda", log=True, c=Probability())
+def moranda(k: Any, c: Any) -> Any:
+    """Moranda's geometric model."""
+    return (k - 1) * np.log(c)
+
+
+@failure_rate("xie", log=True, n0=FaultCount(), alpha=Between(1, np.inf))
+def xie(k: Any, n0: Any, alpha: Any) -> Any:
+    """Xie's power of the remaining faults."""
+    return alpha * np.log(n0 - k + 1)
+
+
+@failure_rate("cfsl", log=True, share=Probability(), ratio=Probability(), c2=Probability())
+def two_severity_classes(k: Any, share: Any, ratio: Any, c2: Any) -> Any:
+    """Two classes of fault severity.
+
+    The first has `share` of the initial rate and falls faster, by c₁ = ratio·c₂ at each failure.
+    """
+    return (k - 1) * np.log(c2) + np.log(1 - share + share * np.exp((k - 1) * np.log(ratio)))

@@ -1,0 +1,139 @@
+"""A trust-region Newton method that climbs from every start of every model at once.
+
+The curvature is the information matrix, which costs no second derivative. Where the model fits
+badly, that alone converges slowly, so a secant estimate of the rest of the Hessian is added
+whenever it predicted the last step better.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from covrel_core import Objective, Search
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_TOLERANCE = 2e-8  # on the predicted gain
+_LONGEST_STEP = 3.0
+_MOST_STEPS = 300
+
+
+@dataclass
+class _Points:
+    """A point for each row, with the quadratic model around it."""
+
+    position: Array
+    value: Array
+    gradient: Array
+    information: Array
+    correction: Array  # the secant estimate of what the information leaves out
+    corrected: Array  # whether to use it
+
+    def __getitem__(self, rows: Array) -> _Points:
+        return _Points(*(field[rows] for field in vars(self).values()))
+
+    def where(self, keep: Array, other: _Points) -> _Points:
+        """These points where `keep` holds, and otherwise the other's."""
+        if keep.all():
+            return self
+        masks = (keep, keep[:, None], keep[:, None, None])
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return _Points(*(np.where(masks[mine.ndim - 1], mine, theirs) for mine, theirs in pairs))
+
+
+def newton(objective: Objective) -> Search:
+    """Trust-region Newton from several starts."""
+    with np.errstate(all="ignore"):
+        return Search(_climb(objective))
+
+
+def _climb(objective: Objective) -> Array:
+    found, limits, models = objective.starts.copy(), objective.limits, objective.models
+    value, gradient, information = objective.derivatives(found)
+    record = np.full(models.max() + 1, -np.inf)  # the best value of each model so far
+    rows = np.flatnonzero(np.isfinite(value))
+    unused = np.zeros(len(found), bool)
+    best = _Points(found.copy(), value, gradient, information, 0 * information, unused)[rows]
+    here, radius = best, np.ones(len(rows))
+    for count in range(_MOST_STEPS if found.shape[1] and rows.size else 0):
+        # A step along a curved ridge lands below it. It gets one more step to climb back on.
+        astray = here.value < best.value
+        step, gain, promise = _propose(here, radius, astray, limits)
+        lost = astray & (here.value + gain <= best.value)
+        if lost.any():
+            here, astray = best.where(lost, here), astray & ~lost
+            radius = np.where(lost, radius / 4, radius)
+            step[lost], gain[lost], promise[lost] = _propose(
+                here[lost], radius[lost], astray[lost], limits
+            )
+        np.maximum.at(record, models[rows], best.value)
+        behind = record[models[rows]] - best.value
+        done = (promise < _TOLERANCE) | (gain < _TOLERANCE / 100)
+        if count >= 3:  # give up a start that is bound for a lower summit, or for the same one
+            done |= (behind > 30 * promise) & (promise < 0.3)
+            done |= (behind > 0.5 * promise) & (promise < 1e-3)
+        done &= ~astray
+        if done.any():
+            # So close to the summit, the last step needs no check.
+            last = (done & (promise < _TOLERANCE))[:, None] & (np.abs(step).max(1) < 1e-2)[:, None]
+            found[rows[done]] = (best.position + step * last)[done]
+            rows, radius, step, gain, astray = (
+                v[~done] for v in (rows, radius, step, gain, astray)
+            )
+            best, here = best[~done], here[~done]
+            if not rows.size:
+                break
+        trial = _advance(objective, rows, here, np.clip(here.position + step, -limits, limits))
+        better = trial.value > best.value
+        second_chance = ~better & ~astray & (trial.value < best.value) & (trial.value > -np.inf)
+        length = np.minimum(np.abs(step).max(axis=1), radius)
+        trusted = better & ~astray & (trial.value - here.value > 0.25 * gain)
+        radius = np.where(trusted, np.clip(2.5 * length, radius, _LONGEST_STEP), radius)
+        radius = np.where(second_chance, length, radius)
+        radius = np.where(better | second_chance, radius, np.where(astray, radius, length) / 4)
+        best = trial.where(better, best)
+        here = trial.where(second_chance, best) if second_chance.any() else best
+    found[rows] = best.position
+    return found
+
+
+def _propose(
+    points: _Points, radius: Array, astray: Array, limits: Array
+) -> tuple[Array, Array, Array]:
+    """The step, its predicted gain, and the gain promised if the radius were no obstacle."""
+    gradient = points.gradient
+    curvature = points.information + points.correction * points.corrected[:, None, None]
+    inside = np.abs(points.position) < limits
+    if not inside.all():
+        inside |= gradient * points.position < 0
+        gradient, curvature = gradient * inside, curvature * inside[:, None] * inside[:, :, None]
+    bends, directions = np.linalg.eigh(curvature)
+    bends = np.abs(bends)
+    bends = np.maximum(bends, 1e-15 * bends.max(axis=1, keepdims=True) + 1e-14)
+    slopes = (gradient[:, None] @ directions)[:, 0]
+    newton_step = slopes / bends
+    far = np.clip(newton_step, -_LONGEST_STEP, _LONGEST_STEP)
+    step = np.clip(newton_step, -radius[:, None], radius[:, None])
+    if astray.any():  # back onto the ridge, not along it
+        step *= ~astray[:, None] | (np.abs(newton_step) < 0.7 * radius[:, None])
+    gain, promise = ((s * (slopes - 0.5 * bends * s)).sum(axis=1) for s in (step, far))
+    return (directions @ step[:, :, None])[:, :, 0], gain, promise
+
+
+def _advance(objective: Objective, rows: Array, start: _Points, position: Array) -> _Points:
+    """Evaluate the new position, and update the secant correction by the symmetric rank-one rule."""
+    value, gradient, information = objective.derivatives(position, rows)
+    step = (position - start.position)[:, :, None]
+    mean_information = 0.5 * (information + start.information)
+    unexplained = (start.gradient - gradient)[:, :, None] - mean_information @ step
+    residual = unexplained - start.correction @ step
+    along, plain = (residual * step).sum(axis=(1, 2)), (unexplained * step).sum(axis=(1, 2))
+    # Over a long step the curvature itself changes, and the secant says nothing about it.
+    local = (np.abs(value - start.value) < 1) & (np.abs(step).max(axis=(1, 2)) < 0.9)
+    sound = along**2 > 1e-8 * (residual**2).sum(axis=(1, 2)) * (step**2).sum(axis=(1, 2))
+    update = residual * residual.swapaxes(1, 2) * np.where(sound, 1 / along, 0)[:, None, None]
+    correction = np.where(local[:, None, None], start.correction + update, 0)
+    corrected = local & (np.abs(along) <= np.abs(plain))
+    return _Points(position, value, gradient, information, correction, corrected)
