@@ -1,8 +1,8 @@
 """From a file or DataFrame to `Counts` or `Times`.
 
 `source` holds the bytes; `text`, `grid` and `workbook` split them into cells; `header` finds the
-`table` among those; `numbers` and `dates` parse its columns; `roles`, `axis` and `layout` make
-the data; and `dispatch` chooses the reader. pandas is never imported here.
+`table` among those; `numbers` and `dates` parse its columns; `layout` makes the data, with `roles`,
+`axis`, `failures` and `covariates`; and `dispatch` chooses the reader.
 """
 
 from .dispatch import read, read_groups, reader_inputs, sheets

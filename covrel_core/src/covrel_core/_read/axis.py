@@ -29,10 +29,8 @@ def read_axis(table: Table, column: str | None) -> Axis:
     if column is None:
         rows = np.arange(1.0, len(table) + 1)
         return Axis(table, rows, Clock("interval"), "each row is one interval")
-    cells = table.text(column)
-    if table.holds(column) == "dates" or all(re.fullmatch(r"(19|20)\d{6}", c) for c in cells):
-        if roles.role(column) != "time" or table.holds(column) == "dates":
-            return _dated(table, column)
+    if table.holds(column) == "dates" or _dates_as_numbers(table, column):
+        return _dated(table, column)
     labelled = table.holds(column) == "text"
     values = _labels(table, column) if labelled else table.numbers(column)
     if (values < 0).any():
@@ -42,19 +40,27 @@ def read_axis(table: Table, column: str | None) -> Axis:
     step = _step(times)
     if periods:
         _note_holes(table, column, times)
-    if times[0] == 0 or (periods and times[0] > step * 1.000001):
+    longest = np.diff(times).max(initial=step)
+    if times[0] == 0 or (periods and times[0] > longest * 1.000001):
         table.notes.append(
             f"{column} starts at {times[0]:g}. That row is taken as the first interval, "
             f"from time 0 to {step:g}."
         )
         times = times - times[0] + step
-    elif len(times) > 2 and times[0] > 5 * np.diff(times).max():
+    elif len(times) > 2 and times[0] > 5 * longest:
         table.notes.append(
             f"The first interval runs from 0 to {times[0]:g}, far longer than any other. {_BY_ROW}"
         )
     by_row = np.array_equal(times, np.arange(1, len(times) + 1))
     unit = roles.unit(column) or ("interval" if by_row else "time unit")
     return Axis(table, times, Clock(unit), f"time from {column}")
+
+
+def _dates_as_numbers(table: Table, column: str) -> bool:
+    """Whether a calendar column holds 20240331, a spreadsheet's 45382, or Unix time."""
+    form = re.compile(r"(19|20)\d{6}|[34]\d{4}|5[0-4]\d{3}|1\d{9}(\d{3})?")
+    calendar = roles.role(column) in ("date", "period")
+    return calendar and all(map(form.fullmatch, table.text(column)))
 
 
 def _labels(table: Table, column: str) -> Array:
@@ -117,7 +123,7 @@ def _dated(table: Table, column: str) -> Axis:
     if np.abs(days - days.round()).max() < 0.05 and len(set(days.round())) == len(set(days)):
         days = days.round()
     months = moments.astype("datetime64[M]")
-    month_ends = ((moments + np.timedelta64(1, "D")).astype("datetime64[M]") > months).all()
+    month_ends = all((moments + np.timedelta64(1, "D")).astype("datetime64[M]") > months)
     if len(table) > 1 and (month_ends or len(set(moments - months)) == 1):
         elapsed = (months - months.min()).astype(float)
         units = {"year": 12.0, "quarter": 3.0, "month": 1.0}

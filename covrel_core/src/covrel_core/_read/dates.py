@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
 ORDERS = ("dmy", "mdy", "ymd")
+SERIAL = re.compile(r"([34]\d{4}|5[0-4]\d{3})([.,]\d+)?")  # days since 1900, from 1982 to 2050
 
 _MONTH_NAMES = (
     "january januar janvier enero|february februar février febrero|march märz mars marzo mrz|"
@@ -52,6 +53,12 @@ def parse(cell: str, order: str) -> tuple[datetime, bool] | None:
         return (day + _since_midnight(time), bool(time[6] or time[7])) if time else (day, False)
     except (ValueError, OverflowError):
         return None
+
+
+def from_serial(cell: str) -> str:
+    """A spreadsheet's serial date, spelt out."""
+    seconds = round(float(cell.replace(",", ".")) * 86_400)
+    return str(datetime(1899, 12, 30) + timedelta(seconds=seconds)).removesuffix(" 00:00:00")
 
 
 def is_date(cell: str) -> bool:

@@ -39,12 +39,15 @@ def cell_text(value: Any) -> str:
 def collect(name: str, rows: Iterable[Iterable[str]]) -> list[Row]:
     """The rows, within the limits."""
     found: list[Row] = []
-    width = 0
+    width = filled = 0
     for row in map(tuple, rows):
-        found.append(row)
-        if len(row) > width or not len(found) % 1024:
-            width = max(width, len(row))
-            check_size(name, rows=len(found) - TOP, columns=width, cells=len(found) * width)
+        # A spreadsheet may save a million empty rows below the data, so these count for less.
+        found.append(row if any(row) else ())
+        filled += bool(found[-1])
+        if len(found[-1]) > width or not len(found) % 1024:
+            width = max(width, len(found[-1]))
+            size = max(filled - TOP, len(found) // 3)
+            check_size(name, rows=size, columns=width, cells=filled * width)
     return found
 
 
@@ -169,7 +172,7 @@ def _columns(item: dict[str, Any]) -> dict[str, list[Any]]:
 
 def _fields(record: dict[str, Any], prefix: str = "") -> dict[tuple[str, int], str]:
     """A flat record. An object stands for its name, and a list fills columns of the same name."""
-    flat = {}
+    flat: dict[tuple[str, int], str] = {}
     for field, value in record.items():
         for position, item in enumerate(value or [None] if isinstance(value, list) else [value]):
             if isinstance(item, dict):

@@ -9,7 +9,7 @@ from .dates import is_date
 from .grid import TOP, Grid, Row
 from .limits import check_size
 from .numbers import is_number
-from .roles import is_usual
+from .roles import is_usual, role
 from .text import listing, option, printable
 
 _TOTALS = {
@@ -136,6 +136,8 @@ def _check_width(name: str, header: Row, rows: dict[int, Row]) -> None:
             "Name every field in order, with - for one to leave out; if the extra ones come last, "
             f"that is {option('header', named)}"
         )
+        if len(counts := [cell for cell in header if role(cell) == "count"]) > 1:
+            remedy += f" with {' or '.join(option('count', cell) for cell in counts)}"
     raise InputError(
         f"{name}, row {long[0]}: there are {fields} fields under {len(header)} column names, so "
         f"values may be in the wrong columns. {remedy}"

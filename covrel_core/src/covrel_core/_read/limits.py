@@ -2,7 +2,7 @@
 
 from .._errors import InputError
 
-LIMITS = {"bytes": 200_000_000, "rows": 1_000_000, "columns": 20_000, "cells": 30_000_000}
+LIMITS = {"bytes": 200_000_000, "rows": 1_000_000, "columns": 10_000, "cells": 30_000_000}
 
 
 def check_size(name: str, **sizes: int) -> None:

@@ -1,11 +1,12 @@
 """What a column's name says about its role."""
 
 import re
+from collections.abc import Sequence
 
 from .text import fold, key
 
 # The names of SFRAT and C-SFRAT, which settle a role outright.
-STANDARD = {"t": "time", "fc": "count", "cfc": "cumulative", "if": "gaps", "ft": "failure_times"}
+_STANDARD = ("t", "fc", "cfc", "if", "ft")
 
 _FAILURES = r"(fault|failure|defect|bug|error|issue|incident|problem|crash|crashe|vulnerabilitie)s?"
 _COUNTED = (
@@ -59,8 +60,13 @@ def role(name: str) -> str | None:
     return next((r for r, pattern in _PATTERNS.items() if re.fullmatch(pattern, spelt)), None)
 
 
+def named(columns: Sequence[str], *wanted: str) -> list[str]:
+    """The columns whose names suggest these roles, in the order of the roles."""
+    return [column for one in wanted for column in columns if role(column) == one]
+
+
 def is_standard(name: str) -> bool:
-    return key(name) in STANDARD
+    return key(name) in _STANDARD
 
 
 def is_usual(name: str) -> bool:

@@ -114,8 +114,8 @@ def spelt(
 ) -> Source:
     """The source with the options that settle its spelling. They hold for every reader."""
     given = {"header": header, "decimal": decimal, "date_order": date_order, "encoding": encoding}
-    given = {option: value for option, value in given.items() if value}
-    return replace(source, _spelling=source._spelling | given) if given else source  # type: ignore[operator]
+    chosen = {option: value for option, value in given.items() if value}
+    return replace(source, _spelling=source._spelling | chosen) if chosen else source
 
 
 def _load(source: Any) -> tuple[str, bytes]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -49,6 +49,12 @@ class Cells:
         }
 
 
+@functools.lru_cache(maxsize=16)
+def _spellings(columns: tuple[str, ...]) -> dict[Callable[[str], str], dict[str, str]]:
+    """The columns by their names, compared ever more loosely."""
+    return {form: {form(column): column for column in columns[::-1]} for form in (str, fold, key)}
+
+
 class Table:
     """The rows of a file below its header. Every cell is text until it is asked for otherwise.
 
@@ -70,12 +76,9 @@ class Table:
 
     def find(self, *names: str) -> str | None:
         """The column with the first of these names that occurs, as the table spells it."""
-        for name, form in itertools.product(names, (str, fold, key)):
-            wanted = form(name)
-            for column in self.columns:
-                if form(column) == wanted:
-                    return column
-        return None
+        spellings = _spellings(self.columns)
+        found = (by.get(form(name)) for name in names for form, by in spellings.items())
+        return next(filter(None, found), None)
 
     def column(self, name: str) -> str:
         """Like `find`, but a column that does not exist is an `InputError`."""
@@ -124,6 +127,9 @@ class Table:
     def dates(self, column: str, *, allow_empty: bool = False) -> Array:
         """A column as `datetime64[us]`, in UTC where zones are given. An empty cell may be NaT."""
         cells = self.text(column)
+        if any(cells) and all(dates.SERIAL.fullmatch(cell) for cell in cells if cell):
+            self._note(f"The numbers in {column} are read as a spreadsheet's serial dates.")
+            cells = [cell and dates.from_serial(cell) for cell in cells]
         order = self._cells.date_order or self._date_order(column, cells)
         epoch, tick, missing = datetime(1970, 1, 1), timedelta(microseconds=1), -(2**63)
         ticks, zoned = [], set()
@@ -134,14 +140,19 @@ class Table:
             elif allow_empty and not cell:
                 ticks.append(missing)
             else:
-                raise self._unreadable(column, row, "a date, such as 2024-03-31 or 31 Mar 2024")
+                like = (
+                    f"with the {_ORDER_NAMES[order]}" if dates.is_date(cell) else "like 2024-03-31"
+                )
+                raise self._unreadable(column, row, f"a date {like}")
         if len(zoned) > 1:
             self._note(f"Only some dates in {column} have a time zone. The rest are taken as UTC.")
         return np.array(ticks, dtype="datetime64[us]")
 
     def take(self, rows: Iterable[int]) -> Table:
         """The rows at these positions, which keep their row numbers in messages."""
-        return Table(self.name, self._cells, [self._rows[row] for row in rows], self.notes)
+        taken = Table(self.name, self._cells, [self._rows[row] for row in rows], self.notes)
+        taken.columns = self.columns
+        return taken
 
     def where(self, conditions: Iterable[str]) -> Table:
         """The rows that meet conditions such as `Product=Core` or `Priority!=Low`.
@@ -213,7 +224,7 @@ class Table:
         if len(orders) > 1 and len(shown := self._cells.orders_shown) == 1 and shown < set(orders):
             return next(iter(shown))
         for row, cell in enumerate(cells if len(orders) > 1 else ()):
-            if len({dates.parse(cell, order) for order in orders}) > 1:
+            if len({dates.parse(cell, order) for order in orders} - {None}) > 1:
                 choices = " or ".join(f"--date-order {o} ({_ORDER_NAMES[o]})" for o in orders)
                 raise self.error(column, row, f"{quote(cell)} can be two dates. Give {choices}.")
         return orders[0]

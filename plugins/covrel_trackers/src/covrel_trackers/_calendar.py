@@ -73,7 +73,7 @@ def count_by_period(
         )
     places = (periods[(periods >= first) & (periods < unfinished)] - first).astype(int)
     counts = np.bincount(places, minlength=(unfinished - first).astype(int))
-    return counts, Clock(unit, start(first).item()), notes
+    return counts, Clock(unit, datetime.fromisoformat(str(start(first)))), notes
 
 
 def _reports(number: int) -> str:

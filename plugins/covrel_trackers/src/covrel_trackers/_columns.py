@@ -41,7 +41,8 @@ _HOW_TO_ADD = {
     "created_at.",
 }
 _COUNT = re.compile(r"count|total|^fc$|fault|failure|defect|bug|error|issues", re.IGNORECASE)
-_ID = re.compile(r"(\b|_)(id|key|no|number)\b|^#$", re.IGNORECASE)
+_ID = re.compile(r"(?i:(\b|_)(id|key))$|[a-z]I[dD]$")
+_SERIAL = re.compile(r"(\b|_)(no|nr|number)\.?$|#$", re.IGNORECASE)
 
 
 def find(table: Table, field: str) -> str | None:
@@ -60,7 +61,7 @@ def tracker(table: Table) -> str | None:
         return "Jira"
     if table.find("Author Username", "Created At (UTC)") and table.find("Title"):
         return "GitLab"
-    if table.find("number") and table.find("title", "state", "labels"):
+    if table.find("number") and table.find("title", "labels", "stateReason"):
         return "GitHub"
     return None
 
@@ -72,15 +73,33 @@ def accepts(source: Source) -> bool:
         return True
     if (created := _created(table)) is None or table.holds(created) == "text":
         return False
-    numeric = [
-        column
-        for column in table.columns
-        if column != created and not _ID.search(column) and table.holds(column) == "numbers"
-    ]
-    described = any(find(table, field) for field in ("id", "summary", "status", "severity"))
-    if not (described or table.holds(created) == "dates") or any(map(_COUNT.search, numeric)):
+    others = [c for c in table.columns if c != created and not _is_id(table, c)]
+    numeric = [column for column in others if table.holds(column) == "numbers"]
+    if any(_COUNT.search(column) and not _is_prose(table, column) for column in others):
         return False
-    return not numeric or (described and created == find(table, "created"))
+    described = len(others) < len(table.columns) - 1 or any(
+        find(table, field) for field in ("summary", "status", "severity")
+    )
+    if created == find(table, "created") and described:
+        return True
+    return not numeric and table.holds(created) == "dates"
+
+
+def _is_id(table: Table, column: str) -> bool:
+    if _ID.search(column):
+        return True
+    alone = column.lower() in ("bug", "defect", "issue", "ticket") and find(table, "created")
+    if not (alone or _SERIAL.search(column)):
+        return False
+    # "Bug" and "Number" may as well be counts, unless they look like serial numbers.
+    ids = [(len(cell), cell) for row in table.lists(column) for cell in row]
+    return len(set(ids)) == len(ids) if alone else ids == sorted(set(ids))
+
+
+def _is_prose(table: Table, column: str) -> bool:
+    """Whether a column named like "Defect" describes one, and does not count them."""
+    cells = [cell for row in table.lists(column) for cell in row]
+    return table.holds(column) == "dates" or 2 * sum(c[0].isdigit() for c in cells) < len(cells)
 
 
 def created_column(table: Table, given: str | None) -> str:

@@ -53,8 +53,8 @@ def read_tracker(
     table, moments, date_only = _in_order(table.take(rows), column, moments[rows])
 
     tracker = _columns.tracker(whole)
-    parts = [f"{f'{tracker} export' if tracker else 'list of defects'}"]
-    parts[0] += f", {len(table):,} of {len(whole):,} reports kept, dated by {column}"
+    what = f"{tracker} export" if tracker else "one defect in each row"
+    parts = [f"{what}, {len(table):,} of {len(whole):,} reports kept, dated by {column}"]
     data: Data
     if bin:
         if covariates:
@@ -100,7 +100,7 @@ def _select(
         )
     if tally:
         kept.notes.append(
-            f"--keep-all keeps the {len(labelled) - len(kept):,} left out as being no defect."
+            f"--keep-all also keeps the reports that are no defect ({len(labelled) - len(kept):,})."
         )
     return kept, dropped | dict(tally[:8]) | {"others": sum(number for _, number in tally[8:])}
 

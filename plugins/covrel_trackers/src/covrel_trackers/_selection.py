@@ -96,7 +96,7 @@ def reasons_to_drop(table: Table, labelled: bool) -> list[str]:
         return next(filter(_REJECTED.fullmatch, [plain(resolution), plain(status), *names]), "")
 
     # Jira's labels and Bugzilla's keywords describe a bug; they do not say whether it is one.
-    by_label = not labelled and not typed and table.find("Resolution") is None
+    by_label = not labelled and table.find("Resolution") is None
     labels = labels_of(table) if by_label else [()] * len(table)
     others = (cells(table, field) for field in ("severity", "resolution", "status"))
     return list(map(reason, pulls, types, *others, labels))

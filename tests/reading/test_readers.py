@@ -1,0 +1,117 @@
+"""Readers from plugins, and what holds for every reader."""
+
+import contextlib
+import io
+from typing import Annotated
+
+import covrel_core as cr
+import pandas as pd
+import pytest
+from covrel_core._read import reader_inputs
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+
+@contextlib.contextmanager
+def registered(function, accepts=lambda source: source.content.startswith(b"*")):
+    name = cr.register(cr.Reader("stars", function, accepts))
+    try:
+        yield
+    finally:
+        cr.unregister(name)
+
+
+def stars(source, times: Annotated[int, "Failures for each star."] = 1):
+    counts = [times * len(line) for line in source.text().split()]
+    return cr.Counts(counts, covariates={"E": counts, "F": counts})
+
+
+def test_a_plugin_reader(read):
+    with registered(stars):
+        data = read("***\n*\n**\n", times=2, first=2, covariates=["f"])
+        names = [item.name for item in reader_inputs()]
+    assert (data.name, list(data.counts), list(data.covariates)) == ("data.csv", [6, 2], ["F"])
+    assert {"times", "time", "bin", "where", "date_order"} <= set(names)
+    assert len(names) == len(set(names))
+    assert "covariates" not in names
+
+
+@pytest.mark.parametrize("function", [lambda source: 1 / 0, lambda source: [1, 2]])
+def test_a_faulty_reader_is_named(read, function):
+    with registered(function), pytest.raises(cr.PluginError, match="reader 'stars'"):
+        read("***\n")
+
+
+def test_a_crash_in_accepts_stops_no_other_reader(read):
+    with registered(stars, accepts=lambda source: 1 / 0):
+        data = read("FC\n4\n2\n")
+    assert data.failures == 6
+    assert "'stars'" in data.notes[0]
+
+
+def survives(content, **options):
+    try:
+        data = cr.read(cr.Source("data", content), **options)
+    except cr.InputError as error:
+        assert not isinstance(error, cr.PluginError), error
+        assert "passed over" not in str(error)
+    else:
+        assert data.failures > 0
+        assert "passed over" not in str(data.notes)
+
+
+def xlsx():
+    out = io.BytesIO()
+    pd.DataFrame({"T": [1, 2], "FC": [4, 2]}).to_excel(out, index=False)
+    return out.getvalue()
+
+
+SEEDS = [
+    b"Title\nWeek;FC;CFC;E\n1;4;4;0,5\n2;2;6;1.234\n3;1;7;2\nTotal;7\n",
+    b"Date,Bugs\n31/01/2024,4\n29/02/2024,2\n31/03/2024,3\n",
+    b'[{"number":1,"title":"a","labels":[{"name":"bug"}],"created_at":"2024-01-01T00:00:00Z"},'
+    b'{"number":2,"assignee":{"login":"b"},"created_at":"2024-01-09T10:00:00+01:00"}]',
+    xlsx(),
+]
+NAMES = ["T", "FC", "CFC", "IF", "FT", "FN", "Week", "Date", "bugs", "E", "Hours", ""]
+NAMES += ["Created", "Resolved", "Updated", "Issue key", "Status", "Assignee", "Labels", "Number"]
+NUMBERS = ["0", "1", "2", "3", "7", "-1", "0.5", "1.234", "1e308", "1e-320", "45000", "20240101"]
+DATES = ["2024-01-31", "2024-02-29", "1/2/24", "13/1/2024 3:04 PM", "2024-W01", "1900-01"]
+DATES += ["0001-01-01T00:00:00+01:00", "9999-12-31T23:59:59Z", "2024-01-31 10:00", "1700000000"]
+WORDS = ["", "Total", "Closed", "bug", "W1", "²", "٣", "5%", '"', "nan"]
+OPTIONS = [{}, {}, {"bin": "week"}, {"time": "none"}, {"until": "2024-03"}, {"first": 2}]
+
+
+@st.composite
+def tables(draw):
+    rows = draw(st.integers(1, 7))
+    columns = []
+    for name in draw(st.lists(st.sampled_from(NAMES), min_size=1, max_size=4)):
+        pool = draw(st.sampled_from([NUMBERS[:5], NUMBERS, DATES, NUMBERS + DATES + WORDS]))
+        cells = draw(st.lists(st.sampled_from(pool), min_size=rows, max_size=rows))
+        columns.append([name, *(sorted(cells) if draw(st.booleans()) else cells)])
+    return "\n".join(map(draw(st.sampled_from(",;\t")).join, zip(*columns, strict=True))).encode()
+
+
+@st.composite
+def damaged(draw):
+    seed = draw(st.sampled_from(SEEDS))
+    at = draw(st.integers(0, len(seed)))
+    return seed[:at] + draw(st.binary(max_size=4)) + seed[at + draw(st.integers(0, 9)) :]
+
+
+JSON = st.recursive(
+    st.sampled_from(["null", "true", "1", "2.5", "1e999", '"2024-01-01"', '"\\ud800"']),
+    lambda inner: (
+        st.lists(inner, max_size=3).map(lambda items: f"[{','.join(items)}]")
+        | st.dictionaries(st.sampled_from([*NAMES, "name", "data"]), inner, max_size=3).map(
+            lambda fields: "{" + ",".join(f'"{k}":{v}' for k, v in fields.items()) + "}"
+        )
+    ),
+)
+
+
+@settings(max_examples=600)
+@given(st.binary() | tables() | damaged() | JSON.map(str.encode), st.sampled_from(OPTIONS))
+def test_any_bytes_give_data_or_an_input_error(content, options):
+    survives(content, **options)
