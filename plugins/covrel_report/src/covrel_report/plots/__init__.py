@@ -1,0 +1,30 @@
+"""Plots of covrel's results.
+
+Each function draws on `ax` and returns it. Given axes, it touches neither pyplot nor rcParams,
+so it is safe in threads; without them it makes a pyplot figure. `image` gives a plot as bytes.
+"""
+
+from ._decisions import allocation, release_cost, sensitivity
+from ._fits import cumulative, intensity, mtbf, reliability, residuals
+from ._forecasts import forecast
+from ._image import image
+from ._models import effects, likelihood, ranking
+from ._trends import laplace, running_mean
+
+__all__ = [
+    "allocation",
+    "cumulative",
+    "effects",
+    "forecast",
+    "image",
+    "intensity",
+    "laplace",
+    "likelihood",
+    "mtbf",
+    "ranking",
+    "release_cost",
+    "reliability",
+    "residuals",
+    "running_mean",
+    "sensitivity",
+]

@@ -1,0 +1,156 @@
+"""Fitted curves over the data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from covrel_core import Comparison, Counts, Data, Fit, InputError, Times, number
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
+from numpy.typing import NDArray
+
+from .._words import time_label, units
+from ._observed import binned, draw_bars, draw_cumulative
+from ._style import BLUE, GUIDE, MUTED, RED, TimeAxis, finish, literal, series, start, tick
+
+Fits: TypeAlias = Comparison | Fit | Sequence[Fit]
+
+_GRID = 300
+
+
+def best_of(result: Comparison | Fit) -> Fit:
+    fit = result.best if isinstance(result, Comparison) else result
+    if fit.status == "failed":
+        raise InputError(f"{fit.doubts[0]} Plot another model.")
+    return fit
+
+
+def _chosen(result: Fits | Data, top: int) -> tuple[Data, list[Fit]]:
+    if isinstance(result, Counts | Times):
+        return result, []
+    if isinstance(result, Fit):
+        return result.data, [best_of(result)]
+    fits = [fit for fit in result if fit.status != "failed"]
+    if not fits:
+        raise InputError("There is no fitted model to plot. Choose one that did not fail.")
+    return fits[0].data, fits[:top] if isinstance(result, Comparison) else fits
+
+
+def _label(fit: Fit) -> str:
+    return literal(fit.label, 50) + (" (boundary)" if fit.status == "boundary" else "")
+
+
+def _edges(fit: Fit) -> NDArray[np.float64]:
+    """The intervals over which a fit's rate is drawn: the bars' own, unless the rate is smooth."""
+    if isinstance(fit.data, Counts) or fit.covariates:
+        return np.r_[0, binned(fit.data).times]
+    return np.linspace(0, fit.data.end, _GRID + 1)
+
+
+def _rate(fit: Fit) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The middle of each interval, and the fit's mean intensity over it."""
+    edges = _edges(fit)
+    return (edges[1:] + edges[:-1]) / 2, np.diff(fit.mean(edges)) / np.diff(edges)
+
+
+def cumulative(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
+    """The defects found so far, with the curves of a fit, a list, or a comparison's `top`."""
+    data, fits = _chosen(result, top)
+    ax = start(ax)
+    place = TimeAxis(ax, data.clock, data.end)
+    draw_cumulative(ax, place, data)
+    times = np.r_[0, data.times] if data.kind == "counts" else np.linspace(0, data.end, _GRID)
+    for index, fit in enumerate(fits):
+        ax.plot(place(times), fit.mean(times), label=_label(fit), **series(index))
+    ax.set_ylim(bottom=0)
+    return finish(ax, "Cumulative defects", y="Defects found", legend="best" if fits else None)
+
+
+def intensity(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
+    """The defects in each interval as bars, with the fitted intensity."""
+    data, fits = _chosen(result, top)
+    ax = start(ax)
+    place, bars = TimeAxis(ax, data.clock, data.end), binned(data)
+    length = data.step if isinstance(data, Counts) and data.even else 1.0
+    draw_bars(ax, place, bars, length)
+    highest = (bars.counts / bars.gaps).max() * length
+    for index, fit in enumerate(fits):
+        times, rate = _rate(fit)
+        ax.plot(place(times), rate * length, label=_label(fit), **series(index))
+    # Some intensities are infinite at time 0, which must not flatten the rest.
+    ax.set_ylim(0, min(ax.get_ylim()[1], 1.5 * highest) * 1.1 or 1)
+    per = data.clock.unit if length == 1 else f"{number(length)} {units(data.clock)}"
+    title = "Defects per interval" + (", and fitted intensity" if fits else "")
+    return finish(ax, title, y=f"Defects per {per}", legend="best" if fits else None)
+
+
+def mtbf(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
+    """The mean time between failures, observed in each interval and fitted, on a log scale."""
+    data, fits = _chosen(result, top)
+    ax = start(ax)
+    place, bars = TimeAxis(ax, data.clock, data.end), binned(data)
+    seen = bars.counts > 0
+    if not seen.any():
+        raise InputError(f"{data.name} has no failures, so there is no time between them to plot.")
+    middles, observed = (bars.times - bars.gaps / 2)[seen], bars.gaps[seen] / bars.counts[seen]
+    label = "Observed" if seen.all() else "Observed, in intervals with a failure"
+    ax.plot(place(middles), observed, "o", color=MUTED, markersize=3, label=label)
+    for index, fit in enumerate(fits):
+        times, rate = _rate(fit)
+        ax.plot(place(times), 1 / np.maximum(rate, 1e-30), label=_label(fit), **series(index))
+    low, high = ax.dataLim.intervaly
+    low, high = max(low, observed.min() / 10) / 1.5, min(high, observed.max() * 100) * 1.5
+    ax.set_ylim(low, high)
+    ax.set_yscale("log")
+    if high / low < 300:
+        ticks = np.outer(10.0 ** np.arange(-15, 16), [1, 2, 5]).ravel()
+        ax.set_yticks(ticks[(ticks >= low) & (ticks <= high)])
+    ax.yaxis.set_major_formatter(FuncFormatter(tick))
+    ax.yaxis.set_minor_formatter(NullFormatter())
+    return finish(ax, "Mean time between failures", y=time_label(data.clock, "MTBF"), legend="best")
+
+
+def reliability(
+    result: Fits, *, mission: float | None = None, top: int = 3, ax: Axes | None = None
+) -> Axes:
+    """The chance that a `mission` passes without failure, by when it starts.
+
+    The curves go on for half as long again as the data. The mission is by default one interval,
+    or the mean time between the failures observed.
+    """
+    data, fits = _chosen(result, top)
+    if mission is None:
+        mission = data.step if data.kind == "counts" else float(f"{data.end / data.n:.1g}")
+    # On counts the rate changes with the interval, so missions start with one.
+    past = np.r_[0, data.times] if data.kind == "counts" else np.linspace(0, data.end, 100)
+    times = np.r_[past, np.linspace(data.end, 1.5 * data.end, 50)[1:]]
+    chances = [fit.reliability(mission, times) for fit in fits]
+    ax = start(ax)
+    place = TimeAxis(ax, data.clock, times[-1])
+    for index, (fit, chance) in enumerate(zip(fits, chances, strict=True)):
+        ax.plot(place(times), chance, label=_label(fit), **series(index))
+    steady = ", then the last effort goes on" if any(fit.covariates for fit in fits) else ""
+    ax.axvline(place(data.end)[0], label=f"Now{steady}", **GUIDE)
+    ax.set_ylim(0, 1.02)
+    ax.yaxis.set_major_formatter(PercentFormatter(1))
+    chance = f"Chance of no failure in {number(mission)} {units(data.clock, mission)}"
+    return finish(ax, "Reliability growth", y=chance, legend="best")
+
+
+def residuals(result: Comparison | Fit, *, ax: Axes | None = None) -> Axes:
+    """Observed less expected defects in each interval, in standard deviations (Pearson's)."""
+    fit = best_of(result)
+    ax = start(ax)
+    place, bars = TimeAxis(ax, fit.data.clock, fit.data.end), binned(fit.data)
+    expected = np.maximum(np.diff(fit.mean(np.r_[0, bars.times])), 1e-12)
+    x, y = place(bars.times - bars.gaps / 2), (bars.counts - expected) / np.sqrt(expected)
+    usual = "About 19 in 20 fall here if the model holds"
+    ax.axhspan(-2, 2, color=BLUE, alpha=0.09, linewidth=0, label=usual)
+    ax.axhline(0, color=MUTED, linewidth=0.8)
+    colours = np.where(np.abs(y) > 2, RED, BLUE).tolist()
+    ax.vlines(x, 0, y, colors=colours, linewidth=0.7)
+    ax.scatter(x, y, s=14 if bars.n <= 100 else 5, c=colours, zorder=3)
+    ax.set_ylim(min(y.min(), -2) * 1.15, max(y.max(), 2) * 1.45)
+    return finish(ax, f"Residuals of {fit.label}", y="Standard deviations", legend="best")

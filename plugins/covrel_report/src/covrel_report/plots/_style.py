@@ -1,0 +1,138 @@
+"""The one style of all plots. It is set on each axes, since rcParams are shared by threads."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from covrel_core import Clock, number
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.text import Text
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike, NDArray
+
+from .._fonts import families
+from .._words import printable, time_label
+
+SIZE = (7.2, 3.8)  # inches
+FONT_SIZE = 8.5
+INK, MUTED, BAR, GRID = "#1f2933", "#5f6b76", "#c3cad1", "#e6e9ec"
+# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
+BLUE, RED, GREEN, PINK, ORANGE, SKY = (
+    "#0072b2",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#56b4e9",
+)
+_COLOURS = (BLUE, RED, GREEN, PINK, ORANGE, SKY)
+_DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
+GUIDE: dict[str, Any] = {"color": MUTED, "linewidth": 0.8, "linestyle": (0, (4, 3))}
+
+
+def series(index: int) -> dict[str, Any]:
+    """The look of the n-th line. Dashes differ too, for a print in grey."""
+    return {
+        "color": _COLOURS[index % len(_COLOURS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "linewidth": 1.3 if index else 1.9,
+        "zorder": 3 if index else 3.5,
+    }
+
+
+def literal(text: str, width: int = 60, lines: int = 1) -> str:
+    """Users' text, wrapped, which matplotlib then does not read as a formula."""
+    text = printable(text)
+    wrapped = textwrap.wrap(text, width)
+    if len(wrapped) > lines:
+        wrapped[lines - 1 :] = [" ".join(wrapped[lines - 1 :])[: width - 1] + "…"]
+    return "\n".join(wrapped).replace("$", r"\$")
+
+
+def tick(value: float, _position: Any = None) -> str:
+    return number(0.0 if abs(value) < 1e-14 else value).replace("-", "−")
+
+
+def start(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+    ax.spines[["top", "right", "left"]].set_visible(False)
+    ax.spines["bottom"].set_color(MUTED)
+    ax.tick_params(which="both", color=MUTED, labelcolor=MUTED, labelsize=FONT_SIZE, left=False)
+    ax.grid(axis="y", color=GRID, linewidth=0.8)
+    ax.set_axisbelow(True)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(tick))
+    return ax
+
+
+def finish(
+    ax: Axes, title: str, x: str | None = None, y: str | None = None, legend: str | None = None
+) -> Axes:
+    """Adds the words. With `legend`, what has a label is listed at that place."""
+    ax.set_title(literal(title, 72, 2), loc="left", fontsize=10.5, fontweight="bold", color=INK)
+    for axis, label, width in ((ax.xaxis, x, 70), (ax.yaxis, y, 34)):
+        if label is not None:
+            axis.set_label_text(literal(label, width, 2), fontsize=FONT_SIZE, color=INK)
+    if legend:
+        frame: dict[str, Any] = {"edgecolor": "none", "framealpha": 0.85, "handlelength": 2.4}
+        ax.legend(loc=legend, fontsize=FONT_SIZE, labelcolor=INK, **frame).set_in_layout(False)
+    for text in ax.findobj(Text):
+        text.set_fontfamily(families(text.get_text()))
+    return ax
+
+
+def whole_numbers(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+
+
+def named_rows(ax: Axes, names: Sequence[str]) -> None:
+    """Names down the side, the first at the top, for bars or intervals that run across."""
+    lines = 2 if len(names) <= 7 else 1
+    ax.set_yticks(range(len(names)), [literal(name, 44, lines) for name in names])
+    ax.set_ylim(len(names) - 0.4, -0.6)
+    ax.tick_params(axis="y", labelcolor=INK)
+    ax.grid(axis="y", visible=False)
+    ax.grid(axis="x", color=GRID, linewidth=0.8)
+
+
+def row_notes(ax: Axes, notes: Iterable[str]) -> None:
+    """A figure to the right of each named row."""
+    for row, text in enumerate(notes):
+        place = ax.get_yaxis_transform()
+        ax.text(1.02, row, text, transform=place, va="center", fontsize=FONT_SIZE, color=INK)
+
+
+class TimeAxis:
+    """Sets up the horizontal axis for times up to `last`, in dates if the data have them."""
+
+    def __init__(self, ax: Axes, clock: Clock, last: float) -> None:
+        self.clock, self.dated = clock, clock.date(last * 1.1) is not None
+        if self.dated:
+            date_axis(ax)
+        else:
+            if last >= 5:
+                whole_numbers(ax.xaxis)
+            ax.set_xlabel(literal(time_label(clock)), fontsize=FONT_SIZE, color=INK)
+        left, right = self([0, last * 1.015])
+        ax.set_xlim(left, right)
+
+    def __call__(self, times: ArrayLike) -> NDArray[np.float64]:
+        """Where the times lie on the axis."""
+        times = np.atleast_1d(np.asarray(times, float))
+        return date2num([self.clock.date(time) for time in times]) if self.dated else times
+
+
+def date_axis(ax: Axes) -> None:
+    locator = AutoDateLocator(minticks=4, maxticks=9)
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
+    ax.xaxis.get_offset_text().set(fontsize=FONT_SIZE, color=MUTED)
