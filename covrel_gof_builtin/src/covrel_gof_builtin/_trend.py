@@ -40,7 +40,7 @@ class Trend:
     @property
     def sentences(self) -> list[str]:
         """The verdict, and then the running mean, in words."""
-        figure = f"Laplace {self.laplace:+.2f}; growth needs −{self.threshold} or less"
+        figure = f"Laplace {self.laplace:+.2f}; growth needs -{self.threshold} or less"
         verdict = {
             "growth": f"Reliability is growing: failures come less often than they did ({figure}).",
             "no trend": f"The data show no growth: failures have not clearly slowed ({figure}).",

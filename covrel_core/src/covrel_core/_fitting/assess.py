@@ -12,6 +12,7 @@ from .batch import FLAT, Batch
 from .estimate import UNBOUNDED_RATIO, Estimate
 
 _SHORTFALL = 0.01  # a predicted gain above this means that the search did not finish
+_LOG_ASTRONOMICAL = 500
 
 
 def assess(batch: Batch, points: Array, squares: bool) -> list[Estimate]:
@@ -38,7 +39,8 @@ def assess(batch: Batch, points: Array, squares: bool) -> list[Estimate]:
         if not np.isfinite(llf[row]):
             estimates.append(Estimate("failed", _why_no_likelihood(batch)))
             continue
-        if shortfall[row] > _SHORTFALL:
+        # On its way to infinity ω can outrun the floating-point range before the gain runs out.
+        if shortfall[row] > _SHORTFALL and log_omega[row] < _LOG_ASTRONOMICAL:
             endless = "the likelihood has no maximum: it rises without limit"
             reason = endless if at_edge[row] else "the search stopped short of a maximum"
             estimates.append(Estimate("failed", reason))

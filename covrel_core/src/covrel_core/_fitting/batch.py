@@ -43,7 +43,7 @@ class Batch:
 
     def objective(self, points: Array, squares: bool = False) -> Objective:
         """The objective with one row for each model."""
-        return Objective(points, self.free, np.arange(len(points)), self.space, squares)
+        return Objective(points, self.free, np.arange(len(points)), self.space, _squares=squares)
 
 
 def maximise(estimator: Estimator, objective: Objective) -> tuple[Array, Array, Search]:

@@ -15,7 +15,7 @@ _CHUNK = 16_000
 
 # Added to the reduced likelihood for a profile. It takes ln B and the rows, and gives its own
 # value and its first two derivatives in ln B.
-Penalty = Callable[[Array, Array], tuple[Array, Array, Array]]
+Penalty = Callable[[Array, Array], Array]
 
 
 class Space:
@@ -116,12 +116,14 @@ class Objective:
     starts: row × coordinate. Coordinates are unconstrained, and a step of 1 is a large one.
     free:   row × coordinate; where it is False, the coordinate keeps its starting value.
     models: for each row, the number of its model. The core keeps each model's best row.
+    tolerance: a gain too small to search on for.
     """
 
     starts: Array
     free: Array
     models: Array
     _space: Space = field(repr=False)
+    tolerance: float = 2e-8
     _squares: bool = False
     _penalty: Penalty | None = None
 
@@ -157,7 +159,7 @@ class Objective:
         value, log_b, *slopes = function(points, derivatives)
         if self._penalty is not None:
             with np.errstate(all="ignore"):
-                extra = np.array(self._penalty(log_b, index))
+                extra = self._penalty(log_b, index)
                 usable = (np.abs(extra) < 1e100).all(axis=0)
             height, tilt, bend = np.where(usable, extra, 0)
             value = np.where(usable, value + height, -np.inf)

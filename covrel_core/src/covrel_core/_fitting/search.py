@@ -53,11 +53,11 @@ def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:
     starts = screen(space)
     models = np.repeat(np.arange(len(batch.models)), len(starts))
     objective = Objective(
-        np.tile(starts, (len(batch.models), 1)), batch.free[models], models, space, squares
+        np.tile(starts, (len(batch.models), 1)), batch.free[models], models, space, _squares=squares
     )
-    best, values, search = maximise(estimator, objective)
+    best, _, search = maximise(estimator, objective)
     if coarse is not None:
-        best, values, search = maximise(estimator, batch.objective(search.points[best]))
+        best, _, search = maximise(estimator, batch.objective(search.points[best]))
     estimates = assess(batch, search.points[best], squares)
     if search.paths is None:
         return estimates

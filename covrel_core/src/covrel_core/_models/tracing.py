@@ -16,6 +16,7 @@ from autograd import make_vjp
 from autograd.extend import defvjp, primitive
 
 from .._data.series import Array
+from .domains import FaultCount
 from .hazard import Hazard
 
 # Takes a weight for each output, and gives ∂(Σ weight·output)/∂θ, as batch × parameter × position.
@@ -97,11 +98,14 @@ def _trace_by_differences(
     def pullback(*weights: Array) -> Array:
         jacobian = np.zeros((*theta.shape, x.shape[-1]))
         for j, domain in enumerate(hazard.domains.values()):
-            room = np.minimum(theta[:, j] - domain.lower, domain.upper - theta[:, j])
+            lower = x.max() - 1 if isinstance(domain, FaultCount) else domain.lower
+            room = np.minimum(theta[:, j] - lower, domain.upper - theta[:, j])
             step = np.zeros_like(theta)
             step[:, j] = 1e-5 * np.where(np.isfinite(room), room, 1 + np.abs(theta[:, j]))
-            for weight, high, low in zip(weights, at(theta + step), at(theta - step), strict=True):
-                jacobian[:, j] += weight * (high - low) / (2 * step[:, j, None])
+            above, below = theta + step, theta - step
+            width = (above - below)[:, [j]]  # rounding shortens it, to 0 hard by a limit
+            for weight, high, low in zip(weights, at(above), at(below), strict=True):
+                jacobian[:, j] += weight * (high - low) / np.where(width > 0, width, np.inf)
         return jacobian
 
     return at(theta), pullback

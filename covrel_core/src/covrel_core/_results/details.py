@@ -14,7 +14,7 @@ from .._errors import PluginError
 from .._fitting.batch import Batch
 from .._fitting.covariance import standard_errors
 from .._fitting.estimate import Estimate
-from .._fitting.profile import Profiler
+from .._fitting.profile import profile_intervals
 from .._fitting.search import estimate
 from .._parallel import Progress, run_all
 from .._plugins.contributions import Measure
@@ -59,23 +59,11 @@ def _errors(fits: Sequence[Fit]) -> list[list[float] | None]:
 
 
 def _profiles(fits: Sequence[Fit]) -> list[dict[str, list[float] | None]]:
-    found: list[dict[str, list[float] | None]] = [dict(_NOTHING["profiles"]) for _ in fits]
     if fits[0].estimator.objective != "likelihood":
-        return found
-    counting = [i for i, fit in enumerate(fits) if fit._family.counts_defects(fit.covariates)]
-    for name, rows in (("omega", range(len(fits))), ("remaining", counting)):
-        if chosen := [fits[row] for row in rows]:
-            # Any estimator of the likelihood gives the same profile, so the fastest serves.
-            profiler = Profiler(
-                _batch(chosen), [fit._estimate for fit in chosen], _profile_estimator(chosen[0])
-            )
-            for row, limits in zip(rows, getattr(profiler, name)().tolist(), strict=True):
-                found[row][name] = limits
-    return found
-
-
-def _profile_estimator(fit: Fit) -> Any:
-    return available("estimators").get(DEFAULT_ESTIMATOR, fit.estimator)
+        return [_NOTHING["profiles"]] * len(fits)
+    # Any estimator of the likelihood gives the same profile, so the fastest serves.
+    estimator = available("estimators").get(DEFAULT_ESTIMATOR, fits[0].estimator)
+    return profile_intervals(_batch(fits), [fit._estimate for fit in fits], estimator)
 
 
 def _holdouts(fits: Sequence[Fit]) -> list[Estimate | None]:

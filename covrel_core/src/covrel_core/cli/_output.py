@@ -171,10 +171,12 @@ def _drawn(table: pd.DataFrame, style: str) -> str:
 
     def draw(chosen: Sequence[int]) -> str:
         header, *rows = zip(*(columns[j] for j in chosen), strict=True)
+        if style == "table":  # as plain rows, since tabulate pads headers wider than they need be
+            header, rows = (), [header, tuple("-" * _column_width(columns[j]) for j in chosen), *rows]
         return tabulate(
             rows,
             header,
-            {"table": "simple", "markdown": "pipe", "latex": "latex_raw"}[style],
+            {"table": "plain", "markdown": "pipe", "latex": "latex_raw"}[style],
             colalign=["right" if numeric[j] else "left" for j in chosen],
             disable_numparse=True,
         )
@@ -189,8 +191,7 @@ def _drawn(table: pd.DataFrame, style: str) -> str:
 
 
 def _column_width(column: list[str]) -> int:
-    header, *rest = (max(map(len, cell.split("\n"))) for cell in column)
-    return max(header + 2, *rest)  # tabulate pads each header by 2
+    return max(len(line) for cell in column for line in cell.split("\n"))
 
 
 def _width(columns: list[list[str]]) -> int:
@@ -200,7 +201,7 @@ def _width(columns: list[list[str]]) -> int:
 def _narrowed(columns: list[list[str]], numeric: list[bool]) -> list[list[str]]:
     """Wraps the widest text, as far as is needed to fit the page."""
     wrapped = columns
-    for limit in range(WIDTH - 10, 15, -2):
+    for limit in range(WIDTH - 10, 18, -1):
         if _width(wrapped) <= WIDTH:
             break
         wrapped = [

@@ -15,7 +15,6 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-_TOLERANCE = 2e-8  # on the predicted gain
 _LONGEST_STEP = 3.0
 _MOST_STEPS = 300
 
@@ -70,14 +69,14 @@ def _climb(objective: Objective) -> Array:
             )
         np.maximum.at(record, models[rows], best.value)
         behind = record[models[rows]] - best.value
-        done = (promise < _TOLERANCE) | (gain < _TOLERANCE / 100)
+        done = (promise < objective.tolerance) | (gain < objective.tolerance / 100)
         if count >= 3:  # give up a start that is bound for a lower summit, or for the same one
             done |= (behind > 30 * promise) & (promise < 0.3)
             done |= (behind > 0.5 * promise) & (promise < 1e-3)
         done &= ~astray
         if done.any():
             # So close to the summit, the last step needs no check.
-            last = (done & (promise < _TOLERANCE))[:, None] & (np.abs(step).max(1) < 1e-2)[:, None]
+            last = (done & (promise < objective.tolerance))[:, None] & (np.abs(step).max(1) < 1e-2)[:, None]
             found[rows[done]] = (best.position + step * last)[done]
             rows, radius, step, gain, astray = (
                 v[~done] for v in (rows, radius, step, gain, astray)
