@@ -1,7 +1,9 @@
 """Estimators, effort allocation and release planning for covrel."""
 
-from covrel_core import Estimator, hookimpl
+import click
+from covrel_core import Estimator, Problem, hookimpl
 
+from ._decisions import COMMANDS, PROBLEMS
 from ._estimators import ESTIMATORS
 
 __all__: list[str] = []
@@ -10,3 +12,13 @@ __all__: list[str] = []
 @hookimpl
 def covrel_estimators() -> list[Estimator]:
     return ESTIMATORS
+
+
+@hookimpl
+def covrel_problems() -> list[Problem]:
+    return PROBLEMS
+
+
+@hookimpl
+def covrel_commands() -> list[click.Command]:
+    return COMMANDS

@@ -1,0 +1,8 @@
+"""Where the next hours go, and when to release. All of it works from a fit's public queries."""
+
+from .allocation import MAX_DISCOVERY, MIN_BUDGET
+from .commands import allocate_command, release_command
+from .release import RELEASE
+
+PROBLEMS = [MAX_DISCOVERY, MIN_BUDGET, RELEASE]
+COMMANDS = [allocate_command, release_command]

@@ -1,0 +1,50 @@
+"""Checks of a problem's inputs. Messages name the option, as most users meet them there."""
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Annotated, Any
+
+from covrel_core import Data, InputError
+
+Level = Annotated[float, "The level of the intervals."]
+
+
+def amount(what: str, value: Any, *, zero: bool = True) -> float:
+    """A finite number above 0, or with `zero` also 0."""
+    if not isinstance(value, Real) or not 0 <= float(value) < math.inf or not (zero or value):
+        wanted = "0 or more" if zero else "above 0"
+        raise InputError(f"{what} must be a number, {wanted}, not {_shown(value)}.")
+    return float(value)
+
+
+def chance(what: str, value: Any) -> float:
+    if not isinstance(value, Real) or not 0 < float(value) < 1:
+        raise InputError(f"{what} must lie between 0 and 1, such as 0.9, not {_shown(value)}.")
+    return float(value)
+
+
+def by_covariate(flag: str, given: Any, data: Data) -> dict[str, float]:
+    """The numbers given, under the data's own spelling of each name."""
+    if given is None:
+        return {}
+    if not isinstance(given, Mapping):
+        raise InputError(f"{flag} takes a number for each name, such as E=3, not {given!r}.")
+    spellings = {name.strip().lower(): name for name in data.covariates}
+    found = {}
+    for typed, value in given.items():
+        name = typed if typed in data.covariates else spellings.get(str(typed).strip().lower())
+        if name is None:
+            known = ", ".join(data.covariates)
+            remedy = f"Choose from: {known}." if known else f"{data.name} has none. Leave it out."
+            raise InputError(f"Unknown activity '{typed}' in {flag}. {remedy}")
+        if name in found:
+            raise InputError(f"{flag} names {name} twice. Give it once.")
+        if not isinstance(value, Real) or math.isnan(value):
+            raise InputError(f"{name} in {flag} must be a number, not {_shown(value)}.")
+        found[name] = float(value)
+    return found
+
+
+def _shown(value: Any) -> str:
+    return f"{float(value):g}" if isinstance(value, Real) else repr(value)
