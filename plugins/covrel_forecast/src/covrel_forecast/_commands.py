@@ -1,0 +1,151 @@
+"""`covrel forecast` and `covrel backtest`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+from covrel_core import InputError
+from covrel_core.cli import NUMBERS, Job, Output, data_command
+
+from ._backtest import backtest
+from ._forecast import check_level, forecast
+from ._plan import read_plan
+from ._schedule import RULES, Effort, checked_effort
+from ._wording import level_name
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ROWS_SHOWN = 20
+
+
+def _shared(default_horizon: str) -> list[click.Option]:
+    return [
+        click.Option(
+            ["--horizon"],
+            type=int,
+            metavar="N",
+            help=f"The steps to forecast; by default {default_horizon}.",
+        ),
+        click.Option(
+            ["--step"],
+            type=float,
+            metavar="LENGTH",
+            help="A step's length for failure times; by default a twentieth of the time observed.",
+        ),
+        click.Option(
+            ["--level"],
+            type=float,
+            default=0.9,
+            metavar="CHANCE",
+            help="The chance that an interval holds the outcome. Default: 0.9.",
+        ),
+        click.Option(
+            ["--future"],
+            type=click.Choice(RULES),
+            help="How covariates go on; known takes them from later rows. Default: constant.",
+        ),
+    ]
+
+
+@data_command("forecast", options=_shared("a quarter as long as was observed"))
+@click.option("--effort", type=NUMBERS, help="The covariates in every coming interval.")
+@click.option("--plan", metavar="FILE", help="A table of the covariates in each coming interval.")
+@click.option(
+    "--intensity",
+    type=float,
+    metavar="RATE",
+    help="Also find the steps until failures per unit of time fall to this.",
+)
+def forecast_command(
+    job: Job,
+    future: str | None,
+    effort: Mapping[str, float] | None,
+    plan: str | None,
+    **settings: Any,
+) -> Output:
+    """Forecast the coming failures, with an interval, from a combination of models.
+
+    --hazards NAME gives one model's forecast, and --first N sets the forecast beside what then
+    happened.
+    """
+    if sum(choice is not None for choice in (future, effort, plan)) > 1:
+        raise InputError("Give only one of --effort, --plan and --future.")
+    chosen: Effort = read_plan(plan, job.data) if plan is not None else effort or future
+    check_level(settings["level"])  # a slip is told before the wait for the fits
+    checked_effort(job.data, chosen, job.whole)
+    found = forecast(job.comparison, effort=chosen, whole=job.whole, **settings)
+    table, values = found.table(), found.to_dict()
+    rows = np.arange(len(table))
+    if job.top is None and len(table) > _ROWS_SHOWN:
+        rows = np.linspace(0, len(table) - 1, _ROWS_SHOWN).round().astype(int)
+    remaining = {f"remaining_{x}": values["remaining"][x] for x in ("lower", "upper")}
+    return Output(
+        table,
+        values,
+        shown=_for_people(table.iloc[rows], found.level),
+        row={
+            "horizon": found.horizon,
+            **{name: values["total"][name] for name in ("estimate", "lower", "upper")},
+            **({"actual": found.actual} if "actual" in table else {}),
+            "remaining": values["remaining"]["estimate"],
+            **remaining,
+            **({"to_target": found.to_target.estimate} if found.to_target else {}),
+        },
+        sentences=found.sentences,
+        doubts=found.doubts,
+        result=found,
+    )
+
+
+def _span(lower: float, upper: float) -> str:
+    return f"{lower:,.0f} or more" if np.isinf(upper) else f"{lower:,.0f} to {upper:,.0f}"
+
+
+def _for_people(table: pd.DataFrame, level: float) -> pd.DataFrame:
+    dated = "date" in table and table["date"].dt.date.is_unique
+    shown = table[["date" if dated else "time"]].set_axis(["to"], axis=1)
+    for title, estimate, prefix in (
+        ("failures", "estimate", ""),
+        ("total", "cumulative", "cumulative_"),
+    ):
+        shown[title] = table[estimate].round(3)
+        spans = map(_span, table[f"{prefix}lower"], table[f"{prefix}upper"])
+        shown[f"{level_name(level)} {'of total' if prefix else 'interval'}"] = list(spans)
+        if "actual" in table:
+            shown["actual total" if prefix else "actual"] = table[f"{prefix}actual"]
+    return shown
+
+
+@data_command("backtest", options=_shared("a fifth of the rows"))
+@click.option(
+    "--cuts", type=int, default=4, metavar="N", help="The points to forecast from. Default: 4."
+)
+def backtest_command(job: Job, future: str | None, **settings: Any) -> Output:
+    """Score the forecasts that would have been made earlier, to see how far to trust the next.
+
+    The combination of models is set beside the single best model, and beside no model at all.
+    """
+    found = backtest(
+        job.data,
+        effort=future,
+        executor=job.executor,
+        progress=job.progress,
+        **settings,
+        **job.options,
+    )
+    table = found.table()
+    row = table.reset_index(drop=True).iloc[:1].to_dict("records")[0]
+    row |= {f"{name.replace(' ', '_')}_error": x for name, x in table["error"].iloc[1:].items()}
+    return Output(
+        table,
+        found.to_dict(),
+        shown=table.assign(coverage=table["coverage"].map("{:.0%}".format)),
+        row=row,
+        sentences=found.sentences,
+        doubts=found.doubts,
+        result=found,
+    )

@@ -1,0 +1,179 @@
+"""The steps that a forecast covers, the effort spent in them, and what really happened."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from covrel_core import Data, Fit, InputError
+from numpy.typing import ArrayLike, NDArray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Array: TypeAlias = NDArray[Any]
+Effort: TypeAlias = "str | Mapping[str, ArrayLike] | pd.DataFrame | None"
+
+RULES = ("constant", "linear", "exponential", "known")
+MOST_STEPS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """edges:  now, and then the end of each step.
+    step:   the usual length of a step.
+    effort: a rule, or each covariate's values in the coming rows.
+    by_row: whether the steps are later rows of the data, with lengths of their own.
+    """
+
+    data: Data
+    edges: Array
+    step: float
+    effort: str | dict[str, Array]
+    by_row: bool = False
+
+    @property
+    def lengths(self) -> Array:
+        return np.diff(self.edges)
+
+    @property
+    def elapsed(self) -> Array:
+        """The edges, counted from now, as a share of the time observed."""
+        return self.edges / self.data.end - 1
+
+    @property
+    def rows(self) -> Array:
+        """For each step, the coming row of the data whose covariates hold in it."""
+        if self.data.kind == "times":  # a row is a failure, and only the next has a known place
+            return np.zeros(len(self.lengths), int)
+        if self.by_row:
+            return np.arange(len(self.lengths))
+        return ((self.edges[1:] - self.lengths / 2 - self.data.end) / self.data.step).astype(int)
+
+    def as_seen_by(self, fit: Fit) -> tuple[Array, str | dict[str, Array]]:
+        """The edges and the effort for a model, to which all coming rows have the usual length."""
+        if not self.by_row:
+            return self.edges, self.effort
+        if fit.family == "discrete":
+            return self.data.end + self.step * np.arange(len(self.edges)), self.effort
+        if isinstance(self.effort, str):
+            return self.edges, self.effort
+        middles = np.arange(self.data.end + self.step / 2, self.edges[-1] + self.step, self.step)
+        rows = np.searchsorted(self.edges, middles) - 1
+        return self.edges, {name: x.take(rows, mode="clip") for name, x in self.effort.items()}
+
+    def actual(self, whole: Data) -> Array:
+        """The failures that then came in each step; NaN where it was not observed to its end."""
+        slack, later = 1e-6 * self.lengths.min(), slice(self.data.n, None)
+        times, ends = whole.times[later], self.edges[1:]
+        rows = np.searchsorted(times, ends + slack)
+        found = np.r_[0, np.cumsum(whole.counts[later])][rows]
+        seen = ends <= whole.end + slack
+        if whole.kind == "counts":  # the failures in a row cannot be split
+            seen &= np.abs(np.r_[-np.inf, times][rows] - ends) <= slack
+        return np.diff(np.where(seen, found, np.nan), prepend=0)
+
+
+def schedule_for(
+    data: Data, horizon: int | None, step: float | None, effort: Effort, whole: Data | None
+) -> Schedule:
+    check_steps(horizon, step)
+    if whole is not None:
+        _check_continues(whole, data)
+    plan, length = checked_effort(data, effort, whole), step or usual_step(data)
+    later = np.zeros(0)
+    if whole is not None and data.kind == "counts" and step is None:
+        later = whole.times[data.n :]
+    if horizon is None:
+        horizon = round(data.end / 4 / length) if step or data.kind == "times" else data.n // 4
+        horizon = min(horizon, len(later) or horizon)
+        if isinstance(plan, dict) and not isinstance(effort, str) and data.kind == "counts":
+            planned = max(map(len, plan.values()))
+            horizon = planned if planned > 1 or hasattr(effort, "columns") else horizon
+        horizon = min(max(horizon, 1), MOST_STEPS)
+    edges = data.end + length * np.arange(int(horizon) + 1)
+    if not (np.diff(edges) > 0).all() or edges[-1] > 1e6 * data.end:
+        raise InputError(
+            f"A step of {length:g} is out of scale with the {data.end:g} observed. Give another."
+        )
+    later = later[: int(horizon)]
+    if np.allclose(later, edges[1 : len(later) + 1], rtol=0, atol=1e-7 * length):
+        return Schedule(data, edges, length, plan)
+    beyond = later[-1] + length * np.arange(1, horizon - len(later) + 1)
+    return Schedule(data, np.r_[data.end, later, beyond], length, plan, by_row=True)
+
+
+def usual_step(data: Data) -> float:
+    """Dated failure times get whole days, so that the steps read well as dates."""
+    dated = data.kind == "times" and data.clock.origin is not None
+    return float(round(data.step)) if dated and data.step >= 1 else data.step
+
+
+def check_steps(horizon: Any, step: Any) -> None:
+    if horizon is not None and not (
+        isinstance(horizon, Real) and 1 <= float(horizon) <= MOST_STEPS and not horizon % 1
+    ):
+        raise InputError(f"The horizon must be a whole number of steps, from 1 to {MOST_STEPS:,}.")
+    check_positive(step, "The step must be a length of time above 0.")
+
+
+def check_positive(value: Any, complaint: str) -> None:
+    if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
+        raise InputError(complaint)
+
+
+def _check_continues(whole: Data, data: Data) -> None:
+    if not (
+        isinstance(whole, type(data))
+        and np.array_equal(whole.times[: data.n], data.times)
+        and np.array_equal(whole.counts[: data.n], data.counts)
+    ):
+        raise InputError(f"whole must begin with the {data.n} rows of {data.name}, and does not.")
+
+
+def checked_effort(data: Data, effort: Effort, whole: Data | None) -> str | dict[str, Array]:
+    """A rule that the core knows, or a plan under the data's own names."""
+    if effort is None or isinstance(effort, str):
+        if effort not in (None, *RULES):
+            raise InputError(f"Unknown rule '{effort}'. Choose from: {', '.join(RULES)}.")
+        return _known(data, whole) if effort == "known" else effort or "constant"
+    if not hasattr(effort, "keys"):
+        raise InputError("The effort must be a rule, or a mapping or DataFrame of covariates.")
+    spellings = {name.strip().lower(): name for name in data.covariates}
+    plan = {}
+    for given, values in dict(effort).items():
+        name = given if given in data.covariates else spellings.get(str(given).strip().lower())
+        if name is None:
+            choice = f"Choose from: {', '.join(data.covariates)}."
+            remedy = choice if data.covariates else "It has none, so leave out the effort."
+            raise InputError(f"{data.name} has no covariate '{given}'. {remedy}")
+        if name in plan:
+            raise InputError(f"The effort for '{name}' is given twice. Give it once.")
+        plan[name] = _values(name, values, signed=data.covariates[name].min() < 0)
+    return plan or "constant"
+
+
+def _values(name: str, values: ArrayLike, signed: bool) -> Array:
+    try:
+        column = np.atleast_1d(np.asarray(values, dtype=float))
+    except (TypeError, ValueError):
+        column = np.zeros(0)
+    if column.ndim != 1 or not column.size or not np.isfinite(column).all():
+        raise InputError(f"The effort for '{name}' must be a finite number, or a list of them.")
+    if column.min() < 0 and not signed:
+        raise InputError(f"The effort for '{name}' is negative. Give 0 or more.")
+    return column
+
+
+def _known(data: Data, whole: Data | None) -> str | dict[str, Array]:
+    if whole is None or whole.n == data.n:
+        raise InputError(
+            "The known rule takes the effort from rows after the forecast begins, and there are "
+            "none. Give --first N, or another rule."
+        )
+    covariates = whole.known_at(data.n).covariates
+    return {name: covariates[name][data.n :] for name in data.covariates} or "constant"
