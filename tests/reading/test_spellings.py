@@ -152,6 +152,7 @@ def test_a_number_that_reads_two_ways_is_not_guessed(read, refused):
     assert read(text, decimal="point").covariates["E"][0] == 1.234
     assert read(text, decimal="comma").covariates["E"][0] == 1234
     assert read("FC;E;F\n4;1.234;0,5\n2;2.345;1\n").covariates["E"][0] == 1234
+    assert list(read("IF\n1,5\n2\n0,25\n").gaps) == [1.5, 2, 0.25]
     assert "--decimal comma" in read('FC,E\n4,"1,234"\n2,7\n').notes[0]
 
 

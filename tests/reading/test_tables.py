@@ -46,6 +46,12 @@ def test_what_does_not_become_a_covariate(read):
     assert read(text, covariates=[]).covariates == {}
 
 
+def test_doubts_about_a_short_table(read):
+    assert read("Critical bugs,Bugs\n1,4\n0,2\n1,3\n").covariates == {}
+    assert "--time Hours" in read("Hours,CFC\n10,4\n20,6\n35,7\n").notes[0]
+    assert "--by Release" in read(table(Release="AAABBB", Bugs=[5, 3, 1, 6, 2, 1])).notes[0]
+
+
 def test_a_bad_cell_matters_only_in_a_used_column(read, refused):
     text = table(FC=[3, 2, 1], E=[1, "n/a", 2], F=[2, 1, 2])
     assert "row 3, column 'E': 'n/a' is not a number" in refused(text)
@@ -196,6 +202,14 @@ def test_weekly_dates(read, spelling):
     [
         ("Month", ["2023/12", "2024/1", "2024/2"], "month", (2023, 12, 1)),
         ("Month", ["Dec 2023", "Jan 2024", "Feb 2024"], "month", (2023, 12, 1)),
+        ("Month", ["Dec-23", "Jan-24", "Feb-24"], "month", (2023, 12, 1)),
+        ("Month", [202312, 202401, 202402], "month", (2023, 12, 1)),
+        (
+            "Date",
+            [f"2024-0{m}-01T00:00+0{1 + m // 4}:00" for m in (3, 4, 5)],
+            "month",
+            (2024, 3, 1),
+        ),
         ("Date", ["2023-12-31", "2024-01-31", "2024-02-29"], "month", (2023, 12, 1)),
         ("Quarter", ["Q4 2023", "Q1 2024", "Q2 2024"], "quarter", (2023, 10, 1)),
         ("Week ending", ["2024-01-07", "2024-01-14", "2024-01-21"], "week", (2024, 1, 1)),

@@ -9,6 +9,7 @@ import numpy as np
 from .._data.clock import Clock
 from .._data.series import Array
 from . import roles
+from .dates import SHORT_MONTH
 from .table import Table
 from .text import option, quote
 
@@ -27,9 +28,12 @@ class Axis:
 
 def read_axis(table: Table, column: str | None) -> Axis:
     if column is None:
+        for series in roles.named(table.columns, "series"):
+            if 1 < len(set(table.lists(series))) <= len(table) / 3:
+                table.notes.append(f"If each {series} is a series, give {option('by', series)}.")
         rows = np.arange(1.0, len(table) + 1)
         return Axis(table, rows, Clock("interval"), "each row is one interval")
-    if table.holds(column) == "dates" or _dates_as_numbers(table, column):
+    if table.holds(column) == "dates" or _dates_by_name(table, column):
         return _dated(table, column)
     labelled = table.holds(column) == "text"
     values = _labels(table, column) if labelled else table.numbers(column)
@@ -56,10 +60,12 @@ def read_axis(table: Table, column: str | None) -> Axis:
     return Axis(table, times, Clock(unit), f"time from {column}")
 
 
-def _dates_as_numbers(table: Table, column: str) -> bool:
-    """Whether a calendar column holds 20240331, a spreadsheet's 45382, or Unix time."""
+def _dates_by_name(table: Table, column: str) -> bool:
+    """Whether a calendar column holds what elsewhere is no date: 45382, 202403 or Mar-24."""
     form = re.compile(r"(19|20)\d{6}|[34]\d{4}|5[0-4]\d{3}|1\d{9}(\d{3})?")
     calendar = roles.role(column) in ("date", "period")
+    if roles.unit(column) == "month" and all(map(SHORT_MONTH.fullmatch, table.text(column))):
+        return True
     return calendar and all(map(form.fullmatch, table.text(column)))
 
 
@@ -118,10 +124,13 @@ def _note_holes(table: Table, column: str, times: Array) -> None:
 
 def _dated(table: Table, column: str) -> Axis:
     moments = table.dates(column)
+    cells = table.text(column)
+    if all(re.match(r"\d{4}-\d\d-\d\d[T ]00:00(:00)? ?[+-]", cell) for cell in cells):
+        # Local midnights: in UTC, summer time would make them uneven, and move them a day back.
+        moments = np.array([cell[:10] for cell in cells], dtype="datetime64[us]")
     days = (moments - moments.min()) / np.timedelta64(1, "D")
-    # Summer time moves local midnight by an hour in UTC.
     if np.abs(days - days.round()).max() < 0.05 and len(set(days.round())) == len(set(days)):
-        days = days.round()
+        days = days.round()  # a job that runs at about the same time each day
     months = moments.astype("datetime64[M]")
     month_ends = all((moments + np.timedelta64(1, "D")).astype("datetime64[M]") > months)
     if len(table) > 1 and (month_ends or len(set(moments - months)) == 1):

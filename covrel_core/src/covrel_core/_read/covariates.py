@@ -62,9 +62,9 @@ def _reasons(table: Table, columns: list[str], gaps: Array) -> dict[str, str]:
         role, holds = roles.role(column), table.holds(column)
         if holds != "numbers":
             reasons[column] = "empty" if holds == "nothing" else holds
-        elif role in ("id", "number"):
+        elif role in ("id", "number", "series"):
             reasons[column] = "id"
-        elif role in ("count", "cumulative", "gaps", "failure_times"):
+        elif role in ("count", "cumulative", "gaps", "failure_times", "part"):
             reasons[column] = "failure data"
         elif role in ("date", "period") and roles.unit(column) != "hour":
             reasons[column] = "time"
@@ -77,19 +77,25 @@ def _reasons(table: Table, columns: list[str], gaps: Array) -> dict[str, str]:
                 raise InputError(
                     f"{error} To do without this column, name the others with --covariates."
                 ) from None
-    twinned = set()
+    twinned, listed = set(), list(numeric.values())
+    sums = np.array([values.sum() for values in listed])
     for column, values in numeric.items():
         steps = np.diff(values)
         if len(values) < 3 or (steps < 0).any() or not steps.any():
             if len(set(gaps)) > 2 and np.allclose(values, gaps, rtol=1e-6, atol=0):
                 reasons[column] = "interval length"
-        elif any(is_total_of(values, other) for other in numeric.values()):
+        elif any(is_total_of(values, listed[at]) for at in np.argsort(abs(sums - values[-1]))[:5]):
             reasons[column] = _RUNNING_TOTAL
             twinned.add(column)
         elif len(values) > 5 and (steps == 1).all():
             reasons[column] = "row number"
         elif len(values) > 5 and np.mean(steps > 0) > 0.6:
             reasons[column] = _RUNNING_TOTAL
+        elif roles.role(column) == "elapsed" and steps.all():
+            table.notes.append(
+                f"{column} always rises. If it is the time, give {option('time', column)}; if a "
+                f"running total, {option('increments', column)}."
+            )
     lone = [c for c in columns if reasons.get(c) == _RUNNING_TOTAL and c not in twinned]
     if lone:
         table.notes.append(

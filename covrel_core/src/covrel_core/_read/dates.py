@@ -8,6 +8,7 @@ from datetime import date, datetime, timedelta
 
 ORDERS = ("dmy", "mdy", "ymd")
 SERIAL = re.compile(r"([34]\d{4}|5[0-4]\d{3})([.,]\d+)?")  # days since 1900, from 1982 to 2050
+SHORT_MONTH = re.compile(r"([^\W\d]{3,9})[-/ ']+(\d\d)|((?:19|20)\d\d)(0[1-9]|1[0-2])")
 
 _MONTH_NAMES = (
     "january januar janvier enero|february februar février febrero|march märz mars marzo mrz|"
@@ -59,6 +60,11 @@ def from_serial(cell: str) -> str:
     """A spreadsheet's serial date, spelt out."""
     seconds = round(float(cell.replace(",", ".")) * 86_400)
     return str(datetime(1899, 12, 30) + timedelta(seconds=seconds)).removesuffix(" 00:00:00")
+
+
+def from_short_month(cell: str) -> str:
+    """Mar-24 or 202403, spelt out."""
+    return SHORT_MONTH.sub(lambda m: f"1 {m[1]} {m[2]}" if m[1] else f"{m[3]}-{m[4]}", cell)
 
 
 def is_date(cell: str) -> bool:

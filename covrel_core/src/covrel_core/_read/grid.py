@@ -113,6 +113,13 @@ def _separator(sample: str) -> str:
         usual = max((sum(map(is_usual, row)) for row in named), default=0)
         return width > 1 or usual > 0, min(usual, 2), alike * (width > 1)
 
+    head, *body = sample.strip().splitlines()[: 2 * TOP] or [""]
+    if (
+        not re.search(r"[,;|\t]", head)
+        and "," in sample
+        and all(map(is_number, filter(None, body)))
+    ):
+        return ";"  # one column, whose commas are part of its numbers
     best = max("\t;|,", key=merit)
     return best if merit(best)[0] else " " if merit(" ")[0] else ","
 

@@ -38,6 +38,8 @@ _PATTERNS = {
     "period": _made_of(_PERIODS, _PLACED),
     "time": "t|time",
     "elapsed": _made_of(f"({_UNITS})s|time", f"{_RUNNING}|elapsed|test|testing|execution|cpu"),
+    "part": r".* (faults|failures|defects|bugs|errors)",  # such as "Critical bugs"
+    "series": r"release|version|project|product|component|system",
     "id": r"(.* )?(id|key|index|version|release|build)|no|nr|number|row|#|unnamed \d+",
 }
 

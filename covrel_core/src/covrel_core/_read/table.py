@@ -130,6 +130,8 @@ class Table:
         if any(cells) and all(dates.SERIAL.fullmatch(cell) for cell in cells if cell):
             self._note(f"The numbers in {column} are read as a spreadsheet's serial dates.")
             cells = [cell and dates.from_serial(cell) for cell in cells]
+        elif "month" in column.lower() and all(map(dates.SHORT_MONTH.fullmatch, cells)):
+            cells = list(map(dates.from_short_month, cells))
         order = self._cells.date_order or self._date_order(column, cells)
         epoch, tick, missing = datetime(1970, 1, 1), timedelta(microseconds=1), -(2**63)
         ticks, zoned = [], set()
