@@ -49,7 +49,7 @@ class Advice:
     @cached_property
     def at_cap(self) -> Array:
         """Whether each activity is at its cap in every interval."""
-        return (self.plan >= self.activities.caps * (1 - 1e-9)).all(axis=0)
+        return self.plan.min(axis=0) >= self.activities.caps * (1 - 1e-9)
 
     def _defects(self, effort: Array) -> float:
         return float(_credible(self.planner.defects(np.broadcast_to(effort, self.plan.shape))))

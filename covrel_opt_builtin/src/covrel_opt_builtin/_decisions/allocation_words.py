@@ -60,8 +60,8 @@ def _yield(advice: Advice) -> str:
         return f"{found}."
     lower, upper = (number(limit, 3) for limit in advice.interval)
     return (
-        f"{found} ({level_of(advice.level)} of that mean: {lower} to {upper}; "
-        "the count itself varies more)."
+        f"{found}. That mean's {level_of(advice.level, advice.activities.fit)} runs from {lower} "
+        f"to {upper}; the count itself varies more."
     )
 
 
@@ -70,7 +70,7 @@ def _unspent(advice: Advice) -> str:
     useful, parts = given.beta > 0, []
     if left > 1e-6 * advice.budget:
         if not useful.any():
-            why = "no activity goes with more defects found"
+            why = "in this model no activity raises the defects found"
         elif advice.at_cap[useful].all():
             why = "each activity that helps is at its cap (--caps; by default the most observed)"
         else:
@@ -105,11 +105,15 @@ def _passed_over(advice: Advice) -> str:
     given, fit, parts = advice.activities, advice.activities.fit, []
     more = " beyond the floors" if given.floors.any() else ""
     if idle := [x for x in given.names if x in fit.covariates and fit.beta[x] <= 0]:
-        parts.append(f"Nothing goes to {listed(idle)}{more}: more went with fewer defects found.")
+        parts.append(
+            f"Nothing goes to {listed(idle)}{more}: in the data, more of it found no more."
+        )
     if absent := [x for x in fit.data.covariates if x not in (*fit.covariates, *given.fixed)]:
         parts.append(f"The model leaves out {listed(absent)}, so the plan does too{more}.")
     if held := [f"{x} = {number(v)}" for x, v in given.fixed.items() if x in fit.covariates]:
         parts.append(f"Held fixed, at no cost: {listed(held)}.")
+    if len(given.names) > 1 and (given.costs == 1).all():
+        parts.append("A unit of each activity is taken to cost 1 (--costs).")
     return " ".join(parts)
 
 
@@ -123,6 +127,11 @@ def _order(advice: Advice) -> str:
     worth = given.worth(given.beta)
     sure = (first[worth.argmax()] if worth.max() > 0 else neither) >= _SURE
     tally = f"Over the uncertainty in β, the best first use of money is {listed(shares)} of draws."
+    if len(given.names) == 1:
+        tally = (
+            f"Over the uncertainty in β, more {given.names[0]} goes with more defects found in "
+            f"{percent(first[0])} of draws."
+        )
     if sure:
         return tally
     if len(given.names) > 1 and advice.at_cap.all():

@@ -2,16 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
-from covrel_core import Answer, Comparison, Fit, InputError, solve
+from covrel_core import Answer, Comparison, Data, Fit, InputError, solve
 from covrel_core.cli import Job, Output, data_command, note, options_for
 
 from . import second_opinion
 from .allocation import MAX_DISCOVERY, MIN_BUDGET, data_objection
 from .inputs import by_covariate
-from .release import RELEASE, goals_of
+from .release import DATES, RELEASE, goals_of
+from .release_words import stamp
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_EXPLAINS_LITTLE = "Here effort explains little"
 
 
 def _allocation_options() -> list[click.Option]:
@@ -48,7 +54,7 @@ def allocate_command(job: Job, **options: Any) -> Output:
                 "Name the activities in --covariates, and leave them out of --fixed."
             )
         which = "only covariates that are held fixed" if fit.covariates else "no covariates"
-        return f"Here effort explains little: the best model, {fit.label}, has {which}."
+        return f"{_EXPLAINS_LITTLE}: the best model, {fit.label}, has {which}."
 
     problem = MAX_DISCOVERY if "budget" in inputs else MIN_BUDGET
     answer = solve(replace(problem, suits=suits), comparison, **inputs)
@@ -71,11 +77,17 @@ def release_command(job: Job, level: float, **inputs: Any) -> Output:
     others = second_opinion.on_release(job.comparison, answer, goals)
     row = {name: answer[name] for name in ("status", "time", "lower", "upper", "date")}
     output = _output(job.comparison, answer, others, row)
-    # A date says it all, unless the time lies beyond the calendar or within the day.
-    dated = "date" in answer.rows and job.data.clock.unit not in ("second", "minute", "hour")
-    if dated and answer.rows["date"].count() == answer.rows["time"].count():
-        return replace(output, shown=answer.rows.drop(columns=["time", "lower", "upper"]))
-    return output
+    return replace(output, shown=_in_dates(job.data, answer)) if job.data.clock.origin else output
+
+
+def _in_dates(data: Data, answer: Answer) -> "pd.DataFrame":
+    """The table without the times, which its dates repeat."""
+    records = [{"now": answer["now"], **answer["goals"]}[goal] for goal in answer.rows["goal"]]
+    dates = {
+        name: [None if row[time] is None else stamp(data, row[time]) for row in records]
+        for name, time in DATES.items()
+    }
+    return answer.rows.assign(**dates).drop(columns=list(DATES.values()))
 
 
 def _output(
@@ -83,7 +95,8 @@ def _output(
 ) -> Output:
     for line in comparison.notes:
         note(line)
-    answer, warnings = replace(answer, doubts=[*others, *answer.doubts]), comparison.warnings
+    answer = replace(answer, doubts=[*others, *answer.doubts])
+    warnings = comparison.warnings + [x for x in answer.doubts if x.startswith(_EXPLAINS_LITTLE)]
     return Output(
         answer.rows,
         answer.values,

@@ -74,7 +74,7 @@ class Planner:
         for _ in range(12):
             split = self.shrunk(split, target)
             better = self._best(float(split.sum()))
-            if self.found(better) <= max(target, self.found(split)) + negligible(target):
+            if self.found(better) <= max(target, float(self.found(split))) + negligible(target):
                 return split
             split = better
         return self.shrunk(split, target)

@@ -12,12 +12,13 @@ from .inputs import Level, amount, by_covariate, chance
 from .outcome import Outcome, outcome_at
 from .timing import Costs, Goals
 from .uncertainty import interval_doubts, limits, plausible
+from .words import counted
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _LIFECYCLES = 10  # the default life cycle, in lengths of the test so far
-_DATES = {"date": "time", "earliest": "lower", "latest": "upper"}
+DATES = {"date": "time", "earliest": "lower", "latest": "upper"}
 
 
 def release(
@@ -31,7 +32,11 @@ def release(
         "the time observed.",
     ] = None,
     reliability: Annotated[float | None, "The chance of a mission with no failure."] = None,
-    mission: Annotated[float | None, "The length of a mission; by default one interval."] = None,
+    mission: Annotated[
+        float | None,
+        "The length of a mission; by default one interval, or for failure times a twentieth of "
+        "the time observed.",
+    ] = None,
     intensity: Annotated[float | None, "The most failures per unit of time."] = None,
     effort: Annotated[
         Mapping[str, float] | None, "The covariates from now on; by default the last values."
@@ -51,11 +56,11 @@ def release(
         effort,
     )
     level, draws = chance("--level", level), plausible(fit)
-    drawn = goals.times(draws) if draws else {}
+    drawn = goals.times(fit, draws) if draws else {}
     outcomes = {"now": outcome_at(fit, goals, "now", fit.data.end)}
     if goals.costs:
         outcomes["hindsight"] = outcome_at(fit, goals, "hindsight", float(goals.cheapest(fit, 0)))
-    for name, time in goals.times(fit).items():
+    for name, time in goals.times(fit, fit).items():
         interval = limits(drawn[name], level, float(time)) if drawn else None
         outcomes[name] = outcome_at(fit, goals, name, float(time), interval)
     records = {name: _record(fit.data, outcome) for name, outcome in outcomes.items()}
@@ -69,7 +74,13 @@ def release(
         "goals": records,
         "cost_curve": details["cost"].to_dict("records") if details else None,
     }
-    doubts = release_words.doubts(fit, goals, assumed_life=lifecycle is None)
+    doubts = release_words.doubts(fit, goals)
+    if goals.costs and lifecycle is None:
+        end = release_words.moment(fit.data, goals.costs.lifecycle)
+        doubts.append(f"No --lifecycle was given, so the product's life is taken to end at {end}.")
+    if reliability is not None and mission is None:
+        length = counted(goals.mission, fit.data.clock.unit)
+        doubts.append(f"No --mission was given, so it is taken to be {length}.")
     return Answer(
         _table(fit.data, goals, [values["now"], *(records[name] for name in goals.names)]),
         release_words.sentences(fit, goals, outcomes, level),
@@ -128,7 +139,7 @@ def _costs(data: Data, test: Any, field: Any, time: Any, lifecycle: Any) -> Cost
 
 def _record(data: Data, outcome: Outcome) -> dict[str, Any]:
     record = dict(vars(outcome))
-    for name, source in _DATES.items():
+    for name, source in DATES.items():
         moment = None if record[source] is None else data.clock.date(record[source])
         record[name] = moment and moment.replace(microsecond=0)
     return record
@@ -140,7 +151,7 @@ def _table(data: Data, goals: Goals, records: list[dict[str, Any]]) -> "pd.DataF
     table = pd.DataFrame(records, dtype=object)
     times = ["time", "lower", "upper"]
     figures = [*(["cost"] if goals.costs else []), "reliability", "intensity"]
-    dates = list(_DATES) if data.clock.origin else []
+    dates = list(DATES) if data.clock.origin else []
     table = table.astype(dict.fromkeys([*times, *figures], float))
     table[["time", "lower"]] = table[["time", "lower"]].replace(math.inf, math.nan)
     return table[["goal", "status", *dates, *times, *figures]]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 
-import numpy as np
 from covrel_core import Data, Fit, number
 
 from .outcome import AHEAD, AT_END, NEVER, REACHED, Outcome
@@ -13,38 +12,43 @@ from .words import convention_doubts, counted, level_of, listed, model_sentence,
 Outcomes = Mapping[str, Outcome]
 
 
-def moment(data: Data, time: float) -> str:
+def stamp(data: Data, time: float) -> str:
     """A date where the data have dates, and otherwise a time on their own axis."""
     if math.isinf(time):
         return "never"
-    if time == data.end:
-        return "now"
     if date := data.clock.date(time):
         within_days = data.clock.unit in ("second", "minute", "hour")
         return date.isoformat(" ", "minutes") if within_days else date.date().isoformat()
     return f"time {number(time)}"
 
 
+def moment(data: Data, time: float) -> str:
+    return "now" if time == data.end else stamp(data, time)
+
+
+def limit(data: Data, goals: Goals, time: float) -> str:
+    """A moment as one end of a range."""
+    at_end = goals.costs and time == goals.costs.lifecycle
+    return "the end of the life cycle" if at_end else moment(data, time)
+
+
+def _at(data: Data, time: float) -> str:
+    word = "" if time == data.end else "on " if data.clock.date(time) else "at "
+    return word + moment(data, time)
+
+
 def _when(data: Data, outcome: Outcome) -> str:
-    word = "on" if data.clock.date(outcome.time) else "at"
     wait = counted(outcome.wait, data.clock.unit)
-    return f"{word} {moment(data, outcome.time)}, {wait} after the end of the data"
-
-
-def _mission(data: Data, goals: Goals) -> str:
-    return f"{counted(goals.mission, data.clock.unit, 6)} without a failure"
+    return f"{_at(data, outcome.time)}, {wait} after the end of the data"
 
 
 def _targets(data: Data, goals: Goals) -> dict[str, str]:
-    targets = {}
+    targets, unit = {}, data.clock.unit
     if goals.reliability is not None:
-        targets["reliability"] = (
-            f"a {100 * goals.reliability:.10g}% chance of {_mission(data, goals)}"
-        )
+        mission = counted(goals.mission, unit, 4)
+        targets["reliability"] = f"{100 * goals.reliability:.10g}% reliability over {mission}"
     if goals.intensity is not None:
-        targets["intensity"] = (
-            f"at most {counted(goals.intensity, 'failure', 6)} per {data.clock.unit}"
-        )
+        targets["intensity"] = f"at most {counted(goals.intensity, 'failure', 6)} per {unit}"
     return targets
 
 
@@ -53,7 +57,7 @@ def sentences(fit: Fit, goals: Goals, outcomes: Outcomes, level: float) -> list[
     parts = [
         _headline(fit.data, goals, outcomes),
         _caution(fit, goals, decisive),
-        _interval(fit.data, goals, decisive, level),
+        _interval(fit, goals, decisive, level),
         _against_now(fit.data, goals, outcomes["now"], decisive),
         _cost_alone(fit.data, outcomes),
         f"{model_sentence(fit)}{_effort(fit, goals)}",
@@ -104,44 +108,41 @@ def _caution(fit: Fit, goals: Goals, outcome: Outcome) -> str:
                 "But the model expects failures to rise, and the target to be lost again from "
                 f"{moment(data, later[holds.argmin()])}."
             )
-        elif outcome.status == REACHED and _rising(fit, goals):
-            parts.append("But the model's failure rate is not falling yet.")
+    if goals.stalled(fit):
+        parts.append(
+            "The model's failure rate is not falling yet, so the data say little about when, or "
+            "whether, it will."
+        )
     return " ".join(parts)
 
 
-def _rising(fit: Fit, goals: Goals) -> bool:
-    now, soon = goals.rate(fit, fit.data.end + fit.data.step * np.array([0, 1.5]))
-    return bool(soon >= now * (1 - 1e-4) and soon > 0)
-
-
-def _interval(data: Data, goals: Goals, outcome: Outcome, level: float) -> str:
+def _interval(fit: Fit, goals: Goals, outcome: Outcome, level: float) -> str:
     if outcome.lower is None or outcome.upper is None:
         return ""
-    life = goals.costs.lifecycle if goals.costs else None
-    lower, upper = (
-        "the end of the life cycle" if time == life else moment(data, time)
-        for time in (outcome.lower, outcome.upper)
-    )
+    lower, upper = (limit(fit.data, goals, time) for time in (outcome.lower, outcome.upper))
     if lower == upper:
-        return f"The whole {level_of(level)} agrees with that."
+        return f"By this model, the whole {level_of(level, fit)} agrees with that."
     unsure = "That is not sure. " if outcome.status != AHEAD or upper == "never" else ""
-    return f"{unsure}The {level_of(level)} runs from {lower} to {upper}."
+    return f"{unsure}The {level_of(level, fit)} runs from {lower} to {upper}."
 
 
 def _against_now(data: Data, goals: Goals, now: Outcome, then: Outcome) -> str:
-    def brings(outcome: Outcome) -> str:
-        cost = "" if outcome.cost is None else f"costs {number(outcome.cost)} and "
-        return f"{cost}has a chance of {percent(outcome.reliability or 0)}"
-
-    in_all = " (costs are for the whole life cycle)" if goals.costs else ""
-    first = f"Shipping now {brings(now)} to run {_mission(data, goals)}{in_all}."
-    if then.status != AHEAD:
-        return first
-    if now.cost is None or then.cost is None:
-        return f"{first} Shipping then {brings(then)}."
+    mission, waits = counted(goals.mission, data.clock.unit, 4), then.status == AHEAD
+    later = f"; after the wait it is {percent(then.reliability or 0)}" if waits else ""
+    chance = (
+        f"Shipping now, the chance of {mission} without a failure is "
+        f"{percent(now.reliability or 0)}{later}."
+    )
+    if now.cost is None:
+        return chance
+    cost = f"{chance} Over the whole life cycle, shipping now costs {number(now.cost)}"
+    if not waits or then.cost is None:
+        return f"{cost}."
     saving = now.cost - then.cost
-    change = f"{'saves' if saving >= 0 else 'adds'} {number(abs(saving), 3)}"
-    return f"{first} Shipping then {brings(then)}, so waiting {change}."
+    return (
+        f"{cost} against {number(then.cost)}, so waiting "
+        f"{'saves' if saving >= 0 else 'adds'} {number(abs(saving))}."
+    )
 
 
 def _cost_alone(data: Data, outcomes: Outcomes) -> str:
@@ -150,12 +151,12 @@ def _cost_alone(data: Data, outcomes: Outcomes) -> str:
     cost, best, parts = outcomes["cost"], outcomes["hindsight"], []
     combined = outcomes.get("combined", cost)
     if moment(data, combined.time) != moment(data, cost.time):
-        parts.append(f"By cost alone the best time is {moment(data, cost.time)}.")
+        parts.append(f"By cost alone, release would be {_at(data, cost.time)}.")
     if best.time == 0:
         parts.append("At these costs, testing has not paid for itself at any time.")
     elif best.wait < 0:
         parts.append(
-            f"In hindsight the cheapest release was {moment(data, best.time)}, "
+            f"In hindsight the cheapest release was {_at(data, best.time)}, "
             f"at a cost of {number(best.cost)}."
         )
     return " ".join(parts)
@@ -170,21 +171,18 @@ def _effort(fit: Fit, goals: Goals) -> str:
     return f" It assumes {held} for {each} from now on, also after release (--effort)."
 
 
-def doubts(fit: Fit, goals: Goals, assumed_life: bool) -> list[str]:
+def doubts(fit: Fit, goals: Goals) -> list[str]:
     found = fit.extrapolations(1, goals.effort)
-    if _rising(fit, goals):
-        found.append(
-            "The model's failure rate is not falling yet, so the data say little about when it "
-            "will be low."
-        )
-    elif math.inf in (fit.remaining, fit.omega):
+    if math.inf in (fit.remaining, fit.omega):
         found.append(
             "In this model failures never run out, so the date and any field cost rest on how it "
             "extends the trend."
         )
-    if goals.costs and assumed_life:
+    usual = {name: fit.data.covariates[name].mean() for name in fit.covariates}
+    assumed = fit.intensity(effort=goals.effort)
+    if 0 < 2 * assumed < (at_usual := fit.intensity(effort=usual)):
         found.append(
-            "No --lifecycle was given, so the product's life is taken to end at "
-            f"{moment(fit.data, goals.costs.lifecycle)}."
+            "The failure rate is low partly because of the covariates assumed: at their means in "
+            f"the data it would be {number(at_usual / assumed, 2)} times as high. Check --effort."
         )
     return [*found, *convention_doubts(fit)]

@@ -6,10 +6,9 @@ from typing import Any
 from covrel_core import Answer, Comparison, Fit, InputError
 
 from .activities import activities_of
-from .release_words import moment
+from .release_words import limit
 from .timing import Goals
 from .uncertainty import rivals
-from .words import listed
 
 _VERY_DIFFERENT = 1.5  # the ratio of two waits
 
@@ -21,7 +20,9 @@ def used_by(comparison: Comparison, answer: Answer) -> Fit:
 
 def on_release(comparison: Comparison, answer: Answer, goals: Goals) -> list[str]:
     data, used = comparison.data, used_by(comparison, answer)
-    times = {fit.label: float(goals.times(fit)[answer["goal"]]) for fit in rivals(comparison, used)}
+    times = {
+        fit.label: float(goals.times(fit, fit)[answer["goal"]]) for fit in rivals(comparison, used)
+    }
 
     def apart(time: float) -> bool:
         short, long = sorted([time - data.end, answer["wait"]])
@@ -33,8 +34,8 @@ def on_release(comparison: Comparison, answer: Answer, goals: Goals) -> list[str
     first, last = (pick(times, key=times.__getitem__) for pick in (min, max))
     return [
         f"Models that fit about as well give very different answers: from "
-        f"{moment(data, times[first])} ({first}) to {moment(data, times[last])} ({last}). "
-        "The interval holds for its own model only."
+        f"{limit(data, goals, times[first])} ({first}) to {limit(data, goals, times[last])} "
+        f"({last}). The interval holds for its own model only."
     ]
 
 
@@ -58,4 +59,6 @@ def on_allocation(comparison: Comparison, answer: Answer, inputs: Mapping[str, A
         for name, label in reversed(others.items())
         if name != own
     ]
-    return [f"Models that fit about as well advise otherwise: {listed(views)}."] if views else []
+    if not views:
+        return []
+    return [f"The advice is not sure, as models that fit about as well differ: {'; '.join(views)}."]

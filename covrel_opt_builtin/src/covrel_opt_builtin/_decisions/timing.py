@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from covrel_core import Curve, Data
+from covrel_core import Curve, Data, Fit
 
 from .activities import Array
 
@@ -66,8 +66,14 @@ class Goals:
             holds = holds & (self.rate(curve, t) <= self.intensity * (1 + 1e-9))
         return holds
 
-    def times(self, curve: Curve) -> dict[str, Array]:
-        """For each goal, its time from now on, or a time for each draw; inf is never."""
+    def stalled(self, curve: Curve) -> Array:
+        """Whether the failure rate is level or rising now."""
+        data = curve.data
+        now, soon = self.rate(curve, data.end + data.step * np.array([0, 1.5])).T
+        return (soon >= now * (1 - 1e-4)) & (soon > 0)
+
+    def times(self, fit: Fit, curve: Curve) -> dict[str, Array]:
+        """For each goal, its time from now on by the fit, or by each draw of it; inf is never."""
         now, times = curve.data.end, {}
         if self.reliability is not None:
             times["reliability"] = curve.time_to_reliability(
@@ -75,6 +81,10 @@ class Goals:
             )
         if self.intensity is not None:
             times["intensity"] = curve.time_to_intensity(self.intensity, self.effort)
+        if fit.status == "boundary" and math.inf in (fit.omega, fit.remaining):
+            # A huge total stands in for the limit. It runs out some day, and the limit does not.
+            stalled = self.stalled(curve)
+            times = {name: np.where(stalled & (t > now), np.inf, t) for name, t in times.items()}
         earliest = np.max(list(times.values()) or [now], axis=0)
         if self.costs:
             times["cost"] = self.cheapest(curve, now)

@@ -12,12 +12,12 @@ _MOST_RIVALS = 30
 def plausible(fit: Fit) -> Curve | None:
     """Draws of the parameters, spread by any overdispersion; None if the fit can give none."""
     try:
-        return fit.sample(_DRAWS, dispersion=_widening(fit))
+        return fit.sample(_DRAWS, dispersion=widening(fit))
     except InputError:
         return None
 
 
-def _widening(fit: Fit) -> float:
+def widening(fit: Fit) -> float:
     return min(max(fit.dispersion or 1.0, 1.0), 1e6)
 
 
@@ -34,15 +34,9 @@ def interval_doubts(fit: Fit, draws: Curve | None) -> list[str]:
             f"This answer has no interval, because a fit by {fit.estimator.name} has no measure "
             "of its uncertainty. Leave out --estimator to get one."
         ]
-    doubts = []
-    if _widening(fit) > 1.2:
-        doubts.append(
-            f"The interval of this answer is already widened for a dispersion of "
-            f"{_widening(fit):,.1f}."
-        )
     if fit.status == "boundary":
-        doubts.append("The fit lies on a boundary, so the interval may be too narrow.")
-    return doubts
+        return ["The fit lies on a boundary, so the interval may be too narrow."]
+    return []
 
 
 def rivals(comparison: Comparison, used: Fit) -> list[Fit]:

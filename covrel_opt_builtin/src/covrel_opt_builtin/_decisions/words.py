@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from covrel_core import Fit, number
 
+from .uncertainty import widening
+
 
 def listed(items: Iterable[str]) -> str:
     *first, last = items
@@ -24,8 +26,9 @@ def percent(share: float) -> str:
     return f"{share:.0%}" if 0.01 <= share <= 0.99 else f"{share:.1%}"
 
 
-def level_of(level: float) -> str:
-    return f"{100 * level:g}% interval"
+def level_of(level: float, fit: Fit) -> str:
+    widened = ", widened for the dispersion," if widening(fit) > 1.2 else ""
+    return f"{100 * level:g}% interval{widened}"
 
 
 def model_sentence(fit: Fit) -> str:
