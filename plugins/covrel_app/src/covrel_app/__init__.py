@@ -1,1 +1,13 @@
-"""The covrel web app."""
+"""The covrel web app: `covrel serve`."""
+
+import click
+from covrel_core import hookimpl
+
+from ._serve import ServeCommand
+
+__all__: list[str] = []
+
+
+@hookimpl
+def covrel_commands() -> list[click.Command]:
+    return [ServeCommand()]

@@ -1,0 +1,132 @@
+"""Views and messages as HTML. All text is escaped, by htmltools or in `_grid`."""
+
+from __future__ import annotations
+
+import base64
+import html
+from collections.abc import Callable, Sequence
+
+from htmltools import HTML, Tag, TagChild, tags
+
+from ._task import Pending, Waiting
+from ._view import Download, Picture, Table, View
+
+Button = Callable[[Download], Tag]
+
+
+def action(label: str, name: str, style: str = "primary", title: str | None = None) -> Tag:
+    """A button that sends its name to the server, as the input `action`."""
+    return tags.button(
+        label, title=title, type="button", data_action=name, class_=f"btn btn-sm btn-{style}"
+    )
+
+
+def no_result(reason: Exception) -> Tag:
+    if isinstance(reason, Pending):
+        return progress(reason)
+    if isinstance(reason, Waiting):
+        button = reason.action and action(reason.action, "fit")
+        return tags.div(tags.p(str(reason)), button, class_="waiting")
+    return tags.div(str(reason), role="alert", class_="message error")
+
+
+def progress(pending: Pending) -> Tag:
+    return tags.div(
+        tags.p(pending.stage, class_="stage"),
+        tags.progress(value=pending.share, aria_label="Progress"),
+        action("Stop", "stop", "outline-secondary") if pending.stoppable else None,
+        data_progress=pending.name,
+        class_="pending",
+    )
+
+
+def view(shown: View, button: Button) -> Tag:
+    verdict = [
+        _words("sentences", shown.sentences),
+        _words("doubts", shown.doubts, "Doubts"),
+        _words("notes", shown.notes),
+    ]
+    parts = [part(item, button) for item in shown.parts]
+    return tags.div(
+        _words("warnings", shown.warnings),
+        tags.section(verdict, class_="panel verdict") if any(verdict) else None,
+        command(shown.command),
+        tags.div(parts, class_="parts"),
+        class_="view",
+    )
+
+
+def part(item: Table | Picture, button: Button) -> Tag:
+    return _table(item, button) if isinstance(item, Table) else _picture(item, button)
+
+
+def welcome() -> Tag:
+    layouts = {
+        "Counts": "a row for each interval: its time, the failures, and any effort (T, FC, E, …)",
+        "Failure times": "a row for each failure: its time, or the time since the last (FT or IF)",
+        "A tracker export": "from Bugzilla, Jira, GitHub or GitLab, as it comes",
+        "A saved analysis": "from this app, or from covrel fit --save",
+    }
+    return tags.div(
+        tags.h2("How many defects are left, and when can we ship?"),
+        tags.p("Open a CSV file, a workbook or JSON. Files from C-SFRAT and SFRAT work unchanged."),
+        tags.dl([(tags.dt(name), tags.dd(text)) for name, text in layouts.items()]),
+        action("Try a simulated example", "example:weekly"),
+        class_="panel welcome",
+    )
+
+
+def command(line: str) -> Tag:
+    copy = tags.button("Copy", type="button", data_copy=True, aria_label="Copy the command line")
+    return tags.div(tags.code(line), copy, class_="command", title="The same on the command line")
+
+
+def _words(kind: str, sentences: Sequence[str], title: str = "") -> Tag | None:
+    if not sentences:
+        return None
+    items = tags.ul([tags.li(sentence) for sentence in sentences])
+    return tags.div(tags.h2(title) if title else None, items, class_=kind)
+
+
+def _panel(part: Table | Picture, button: Button, body: TagChild, style: str) -> Tag:
+    buttons = tags.div([button(download) for download in part.downloads], class_="downloads")
+    head = tags.header(tags.h2(part.title), buttons)
+    return tags.section(head, body, aria_label=part.title, class_=f"panel {style}")
+
+
+def _picture(picture: Picture, button: Button) -> Tag:
+    address = "data:image/svg+xml;base64," + base64.b64encode(picture.svg).decode()
+    body = tags.img(src=address, alt=picture.title) if picture.svg else tags.p(picture.fault)
+    return _panel(picture, button, body, "picture wide" if picture.wide else "picture")
+
+
+def _table(table: Table, button: Button) -> Tag:
+    cut = len(table.text) < table.rows
+    note = f"The first {len(table.text):,} of {table.rows:,} rows. The CSV file holds all."
+    body = [
+        tags.div(HTML(_grid(table)), class_="scroll", tabindex=0),
+        tags.p(note, class_="hint") if cut else None,
+    ]
+    return _panel(table, button, body, "wide" if table.wide else "")
+
+
+def _grid(table: Table) -> str:
+    """Written as a string, since thousands of tags would hold up the server."""
+    head = "".join(
+        f'<th scope="col" class="{"number" * (place in table.numbers)}">'
+        f'<button type="button" data-sort>{html.escape(name)}</button></th>'
+        for place, name in enumerate(table.text.columns)
+    )
+
+    def cell(row: int, place: int, text: str) -> str:
+        if place not in table.numbers:
+            return f"<td>{html.escape(text)}</td>"
+        return (
+            f'<td class="number" data-value="{table.numbers[place][row]}">{html.escape(text)}</td>'
+        )
+
+    rows = "".join(
+        "<tr>" + "".join(cell(row, place, text) for place, text in enumerate(cells)) + "</tr>"
+        for row, cells in enumerate(table.text.itertuples(index=False))
+    )
+    return f"<table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>"

@@ -1,0 +1,92 @@
+"""The page as it is sent. The session fills in its forms and results."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from htmltools import Tag, TagChild, tags
+from shiny import ui
+
+from ._html import action
+
+EXAMPLES = {
+    "weekly": "Weekly counts with effort",
+    "daily": "Daily counts",
+    "times": "Failure times",
+    "tracker": "Tracker export",
+}
+# The browser itself then refuses anything from another address.
+_POLICY = (
+    "default-src 'self'; img-src 'self' data:; font-src 'self' data:; "
+    "style-src 'self' 'unsafe-inline'; script-src 'self' 'unsafe-eval'"
+)
+
+
+def page() -> Tag:
+    head = ui.head_content(
+        tags.meta(http_equiv="Content-Security-Policy", content=_POLICY),
+        tags.link(rel="icon", href="data:,"),
+        tags.link(rel="stylesheet", href="app.css"),
+        tags.script(src="app.js", defer=True),
+    )
+    top = tags.header(
+        tags.h1("covrel"),
+        ui.output_ui("summary"),
+        ui.output_ui("exports"),
+        class_="top",
+    )
+    tabs = ui.navset_underline(
+        _tab(
+            "data", [_opener(), ui.output_ui("source_form"), ui.output_ui("data_form")], "data_view"
+        ),
+        _tab(
+            "models",
+            [ui.output_ui("models_form"), ui.output_ui("curves_form")],
+            "models_view",
+        ),
+        _tab("compare", [ui.output_ui("compare_form")], "compare_view"),
+        _tab("forecast", [ui.output_ui("forecast_form"), _plan()], "forecast_view"),
+        _tab("decide", [ui.output_ui("decide_form")], "decide_view"),
+        id="tab",
+        header=ui.output_ui("banner"),
+    )
+    return ui.page_fluid(
+        head,
+        ui.busy_indicators.use(spinners=False, pulse=False),
+        top,
+        tabs,
+        title="covrel",
+        lang="en",
+    )
+
+
+def _tab(name: str, form: list[TagChild], view: str) -> Any:
+    layout = tags.div(
+        tags.aside(form, aria_label=f"Options of {name}"),
+        tags.div(ui.output_ui(view), class_="results"),
+        class_="layout",
+    )
+    return ui.nav_panel(name.capitalize(), layout, value=name)
+
+
+def _opener() -> Tag:
+    examples = [
+        action(name, f"example:{name}", "outline-secondary", title=title)
+        for name, title in EXAMPLES.items()
+    ]
+    return tags.div(
+        ui.input_file("upload", "Open a file", width="100%", placeholder="or drop one here"),
+        tags.div("Or a simulated example", class_="caption"),
+        tags.div(examples, class_="examples"),
+        class_="field",
+    )
+
+
+def _plan() -> Tag:
+    return tags.div(
+        ui.input_file("plan", "Effort for each interval", width="100%", placeholder="a CSV file"),
+        tags.div("A column for each covariate, and a row for each interval.", class_="hint"),
+        ui.output_ui("plan_in_use"),
+        class_="field",
+        id="plan-field",
+    )

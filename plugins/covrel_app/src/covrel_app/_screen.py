@@ -1,0 +1,109 @@
+"""Puts forms and views on one browser tab's page, and sends it the files that it asks for."""
+
+from __future__ import annotations
+
+import base64
+import secrets
+import weakref
+from collections.abc import Callable, Sequence
+
+from covrel_core import InputError
+from htmltools import Tag, TagChild
+from shiny import reactive, render, ui
+
+from . import _fields, _html
+from ._bench import Bench
+from ._fields import Field
+from ._task import NO_RESULT, Pending, Task
+from ._view import Download, Easel, View
+from ._workers import Call
+
+
+class Screen:
+    def __init__(self, bench: Bench) -> None:
+        self.bench, self.session = bench, bench.runner.session
+        # A download lives as long as the view that offers it.
+        self._offers: weakref.WeakValueDictionary[str, Download] = weakref.WeakValueDictionary()
+
+    def easel(self) -> Easel:
+        width = self.bench.input.width
+        return Easel(min(max(int(width()), 300), 1600) if width.is_set() else 960)
+
+    def output(self, name: str, content: Callable[[], TagChild]) -> None:
+        # Hidden outputs are kept current too, or a tab would open on results that are out of date.
+        self.session.output(id=name, suspend_when_hidden=False)(render.ui(content))
+
+    def form(self, name: str, fields: Callable[[], Sequence[Field]]) -> None:
+        """Drawn again only when its fields change, so that typing is never interrupted."""
+        drawn: reactive.Value[tuple[Field, ...]] = reactive.Value(())
+
+        @reactive.effect
+        def follow() -> None:
+            try:
+                wanted = tuple(fields())
+            except Pending:
+                return
+            except NO_RESULT:
+                wanted = ()
+            with reactive.isolate():
+                if wanted != drawn():
+                    drawn.set(wanted)
+
+        def content() -> TagChild:
+            shown = drawn()
+            with reactive.isolate():
+                return _fields.form([(field, self.bench.words(field)) for field in shown])
+
+        self.output(name, content)
+
+    def view(
+        self,
+        tab: str,
+        request: Callable[[], Call[View]],
+        otherwise: Callable[[Exception], TagChild] = _html.no_result,
+    ) -> None:
+        task = Task(self.bench.runner, "Working", request, self.bench.showing(tab))
+        state: reactive.Value[View | Exception | None] = reactive.Value(None)
+
+        @reactive.effect
+        def follow() -> None:  # the same view is not drawn twice, which would undo its sorting
+            try:
+                state.set(task())
+            except NO_RESULT as reason:
+                state.set(reason)
+
+        def content() -> TagChild:
+            shown = state()
+            if isinstance(shown, View):
+                return _html.view(shown, self.button)
+            return None if shown is None else otherwise(shown)
+
+        self.output(f"{tab}_view", content)
+
+    def button(self, download: Download) -> Tag:
+        token = secrets.token_hex(8)
+        self._offers[token] = download
+        title = f"Download {download.filename}"
+        return _html.action(download.label, f"download:{token}", "outline-secondary", title=title)
+
+    def download(self, token: str) -> None:
+        if download := self._offers.get(token):
+            self.bench.runner.start(self._send(download))
+
+    async def _send(self, download: Download) -> None:
+        runner, pending = self.bench.runner, Pending(secrets.token_hex(4), "Working")
+        body = [ui.tags.strong(download.filename), _html.progress(pending)]
+        ui.notification_show(body, duration=None, id=pending.name, session=self.session)
+        try:
+            content = await runner.workers.run(download.content, runner.listener(pending))
+        except InputError as error:
+            ui.notification_show(
+                str(error), duration=None, id=pending.name, type="error", session=self.session
+            )
+            return
+        ui.notification_remove(pending.name, session=self.session)
+        message: dict[str, object] = {
+            "name": download.filename,
+            "content": base64.b64encode(content).decode(),
+        }
+        await self.session.send_custom_message("download", message)

@@ -1,0 +1,76 @@
+"""The web server, and who may talk to it."""
+
+from __future__ import annotations
+
+import contextlib
+import functools
+import ipaddress
+import socket
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import click
+import shiny
+import uvicorn
+from covrel_core import cli
+from starlette.datastructures import Headers
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from ._commands import File
+from ._page import page
+from ._session import serve_session
+from ._workers import Workers
+
+
+def run(listener: socket.socket, start: File | None) -> None:
+    host, port = listener.getsockname()[:2]
+    local = _is_local(host)
+    workers = Workers(preload=["covrel_app._views", "covrel_app._steps"])
+    session = functools.partial(serve_session, workers, start)
+    app = shiny.App(
+        page(),
+        lambda input, output, shiny_session: session(shiny_session),
+        static_assets=Path(__file__).parent / "www",
+    )
+    if not local:
+        cli.note(
+            f"The app has no login: anyone who can reach {host} can use it"
+            + (f", and see {start.source.name}." if start else ".")
+        )
+    config = uvicorn.Config(_own_pages_only(app, local), log_level="warning")
+    listener.listen()
+    click.echo(f"covrel is at http://{f'[{host}]' if ':' in host else host}:{port}/")
+    cli.note("Stop it with Ctrl-C.")
+    with contextlib.suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])
+
+
+def _is_local(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+def _own_pages_only(app: ASGIApp, local: bool) -> ASGIApp:
+    """Any site that the user visits could otherwise connect to the app, and read the data."""
+
+    def allowed(headers: Headers) -> bool:
+        host = headers.get("host", "")
+        try:
+            same = "origin" not in headers or urlsplit(headers["origin"]).netloc == host
+            return same and (not local or _is_local(urlsplit(f"//{host}").hostname))
+        except ValueError:
+            return False
+
+    async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan" or allowed(Headers(scope=scope)):
+            await app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        else:
+            refusal = PlainTextResponse("Open covrel at the address that it printed.", 403)
+            await refusal(scope, receive, send)
+
+    return guarded
