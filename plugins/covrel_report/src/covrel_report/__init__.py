@@ -1,1 +1,15 @@
-"""Plots and reports for covrel."""
+"""Plots and reports for covrel. The plots are in `covrel_report.plots`."""
+
+import click
+from covrel_core import ResultOption, hookimpl
+
+from ._command import report_command
+from ._plot_option import PLOT_OPTION
+from ._report import report
+
+__all__ = ["report"]
+
+
+@hookimpl
+def covrel_commands() -> list[click.Command | ResultOption]:
+    return [report_command, PLOT_OPTION]

@@ -4,15 +4,16 @@ Each function draws on `ax` and returns it. Given axes, it touches neither pyplo
 so it is safe in threads; without them it makes a pyplot figure. `image` gives a plot as bytes.
 """
 
-from ._decisions import allocation, release_cost, sensitivity
+from ._decisions import allocation, marginal, release_cost, sensitivity
 from ._fits import cumulative, intensity, mtbf, reliability, residuals
-from ._forecasts import forecast
+from ._forecasts import backtest, forecast
 from ._image import image
 from ._models import effects, likelihood, ranking
 from ._trends import laplace, running_mean
 
 __all__ = [
     "allocation",
+    "backtest",
     "cumulative",
     "effects",
     "forecast",
@@ -20,6 +21,7 @@ __all__ = [
     "intensity",
     "laplace",
     "likelihood",
+    "marginal",
     "mtbf",
     "ranking",
     "release_cost",

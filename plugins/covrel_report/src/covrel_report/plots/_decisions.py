@@ -2,33 +2,123 @@
 
 from __future__ import annotations
 
-from covrel_core import Answer
+import math
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from covrel_core import Answer, Clock, InputError, number
 from matplotlib.axes import Axes
 
-from ._style import BLUE, finish, named_rows, row_notes, series, start, tick
+from ._style import (
+    BLUE,
+    GUIDE,
+    INK,
+    RED,
+    TimeAxis,
+    finish,
+    literal,
+    named_rows,
+    row_notes,
+    series,
+    start,
+    whole_numbers,
+)
+
+_MARK: dict[str, Any] = {"linestyle": "none", "marker": "o", "zorder": 5, "clip_on": False}
+
+
+def _detail(answer: Answer, name: str, command: str) -> pd.DataFrame:
+    if name not in answer.details:
+        raise InputError(f"This answer has no {name} table to plot. That comes from {command}.")
+    return answer.details[name]
+
+
+def _bars(ax: Axes, names: Iterable[str], values: Iterable[float], digits: int = 4) -> None:
+    sizes = np.array(list(values), float)
+    ax.barh(range(len(sizes)), np.where(np.isfinite(sizes), sizes, 0), 0.55, color=BLUE)
+    ax.axvline(0, color=INK, linewidth=0.8)
+    if not np.nan_to_num(sizes, posinf=0).any():
+        ax.set_xlim(0, 1)
+    named_rows(ax, list(names))
+    row_notes(ax, (number(size, digits).replace("-", "−") for size in sizes))
 
 
 def allocation(result: Answer, *, ax: Axes | None = None) -> Axes:
-    """The effort advised for each activity."""
-    effort = result["effort"]
-    ax = start(ax)
-    ax.barh(range(len(effort)), list(effort.values()), 0.6, color=BLUE)
-    named_rows(ax, list(effort))
-    row_notes(ax, map(tick, effort.values()))
-    return finish(ax, "Where the effort should go", x="Effort")
+    """The effort advised for each activity, and for a longer plan in each interval."""
+    names = list(_detail(result, "marginal", "covrel allocate")["activity"])
+    plan, ax = result["plan"], start(ax)
+    if len(plan) == 1:
+        _bars(ax, names, (result["effort"][name] for name in names))
+        return finish(ax, "Where the effort should go", x="Effort in the next interval")
+    width, bars = 0.8 / len(names), []
+    for index, name in enumerate(names):
+        places = np.arange(1, len(plan) + 1) - 0.4 + (index + 0.5) * width
+        efforts = [step["effort"][name] for step in plan]
+        bars.append((ax.bar(places, efforts, width, color=series(index)["color"]), literal(name)))
+    whole_numbers(ax.xaxis)
+    return finish(ax, "Where the effort should go", "Intervals from now", "Effort", key=bars)
 
 
 def sensitivity(result: Answer, *, ax: Axes | None = None) -> Axes:
-    """The defects expected at each budget."""
-    table = result.details["sensitivity"]
+    """The most defects that each budget is expected to find."""
+    table = _detail(result, "sensitivity", "covrel allocate").replace(math.inf, math.nan)
     ax = start(ax)
     ax.plot(table["budget"], table["expected"], **series(0))
+    spent, expected, lower, upper = (result[k] for k in ("spent", "expected", "lower", "upper"))
+    if math.isfinite(expected):
+        label = "This plan"
+        if upper is not None and math.isfinite(upper):
+            ax.vlines(spent, lower, upper, RED, linewidth=1.2)
+            label += f", with the {100 * result['level']:g}% interval of the mean"
+        ax.plot(spent, expected, color=RED, label=label, **_MARK)
+    ax.set_ylim(0, ax.get_ylim()[1] * 1.05)
     return finish(ax, "What a budget buys", "Budget", "Defects expected")
 
 
-def release_cost(result: Answer, *, ax: Axes | None = None) -> Axes:
-    """The total cost by the time of release."""
-    table = result.details["cost"]
+def marginal(result: Answer, *, ax: Axes | None = None) -> Axes:
+    """The defects that one more unit of money would find in each activity, beyond the plan."""
+    table = _detail(result, "marginal", "covrel allocate")
     ax = start(ax)
-    ax.plot(table["time"], table["cost"], **series(0))
-    return finish(ax, "Cost by time of release", "Time of release", "Total cost")
+    _bars(ax, table["activity"], table["per_cost"], 2)
+    return finish(ax, "Marginal utility", x="Defects for one more unit of money")
+
+
+def release_cost(result: Answer, *, clock: Clock | None = None, ax: Axes | None = None) -> Axes:
+    """The life cycle's cost by the time of release. The data's `clock` names the unit."""
+    table = _detail(result, "cost", "covrel release with --cost-test, --cost-field and --cost-time")
+    now, time, life = result["now"], result["time"], result["lifecycle"]
+    # The far end of a long life cycle would squeeze the part that holds the decision.
+    last = min(life, 2 * max(now["time"], time if time <= life else 0))
+    table = table[table["time"] <= last * (1 + 1e-9)]
+    clock, scale = (clock, 1.0) if clock else _clock_of(result)
+    ax = start(ax)
+    axis = TimeAxis(ax, clock, last * scale)
+
+    def place(times: Any) -> Any:
+        return axis(np.multiply(times, scale))
+
+    ax.plot(place(table["time"]), table["cost"], **series(0))
+    ax.axvline(place(now["time"])[0], label=f"Now: {number(now['cost'])}", **GUIDE)
+    if time <= life:
+        label = f"Advised: {number(result['cost'])}"
+        ax.plot(place(time), result["cost"], color=RED, label=label, **_MARK)
+    if result["lower"] is not None and result["lower"] < min(result["upper"], last):
+        beyond = ", which runs past the plot" if result["upper"] > last else ""
+        label = f"{100 * result['level']:g}% interval of the time{beyond}"
+        ends = place([result["lower"], min(result["upper"], last)])
+        ax.axvspan(ends[0], ends[1], color=RED, alpha=0.1, linewidth=0, label=label)
+    return finish(ax, "Cost by time of release", y="Cost of the life cycle")
+
+
+def _clock_of(answer: Answer) -> tuple[Clock, float]:
+    """A clock in days, and the days in a unit of time, from two of the answer's own dates."""
+    goals = [answer["now"], *answer["goals"].values()]
+    dated = sorted({goal["time"]: goal["date"] for goal in goals if goal["date"]}.items())
+    if len(dated) < 2:
+        return Clock(), 1.0
+    (first, early), (last, late) = dated[0], dated[-1]
+    days = (late - early) / timedelta(days=1) / (last - first)
+    return Clock("day", early - timedelta(days=days * first)), days

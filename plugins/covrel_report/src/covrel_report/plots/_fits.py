@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
-from covrel_core import Comparison, Counts, Data, Fit, InputError, Times, number
+from covrel_core import Comparison, Counts, Data, Fit, InputError, Times
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 from numpy.typing import NDArray
 
-from .._words import time_label, units
+from .._words import time_label, units_of
 from ._observed import binned, draw_bars, draw_cumulative
 from ._style import BLUE, GUIDE, MUTED, RED, TimeAxis, finish, literal, series, start, tick
 
@@ -65,7 +65,7 @@ def cumulative(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> 
     for index, fit in enumerate(fits):
         ax.plot(place(times), fit.mean(times), label=_label(fit), **series(index))
     ax.set_ylim(bottom=0)
-    return finish(ax, "Cumulative defects", y="Defects found", legend="best" if fits else None)
+    return finish(ax, "Cumulative defects", y="Defects found")
 
 
 def intensity(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
@@ -80,10 +80,10 @@ def intensity(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> A
         times, rate = _rate(fit)
         ax.plot(place(times), rate * length, label=_label(fit), **series(index))
     # Some intensities are infinite at time 0, which must not flatten the rest.
-    ax.set_ylim(0, min(ax.get_ylim()[1], 1.5 * highest) * 1.1 or 1)
-    per = data.clock.unit if length == 1 else f"{number(length)} {units(data.clock)}"
+    ax.set_ylim(0, min(ax.get_ylim()[1], 1.5 * highest) or 1)
+    per = data.clock.unit if length == 1 else units_of(data.clock, length)
     title = "Defects per interval" + (", and fitted intensity" if fits else "")
-    return finish(ax, title, y=f"Defects per {per}", legend="best" if fits else None)
+    return finish(ax, title, y=f"Defects per {per}")
 
 
 def mtbf(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
@@ -109,7 +109,7 @@ def mtbf(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
         ax.set_yticks(ticks[(ticks >= low) & (ticks <= high)])
     ax.yaxis.set_major_formatter(FuncFormatter(tick))
     ax.yaxis.set_minor_formatter(NullFormatter())
-    return finish(ax, "Mean time between failures", y=time_label(data.clock, "MTBF"), legend="best")
+    return finish(ax, "Mean time between failures", y=time_label(data.clock, "MTBF"))
 
 
 def reliability(
@@ -131,12 +131,12 @@ def reliability(
     place = TimeAxis(ax, data.clock, times[-1])
     for index, (fit, chance) in enumerate(zip(fits, chances, strict=True)):
         ax.plot(place(times), chance, label=_label(fit), **series(index))
-    steady = ", then the last effort goes on" if any(fit.covariates for fit in fits) else ""
+    steady = "; then covariates stay as last seen" if any(fit.covariates for fit in fits) else ""
     ax.axvline(place(data.end)[0], label=f"Now{steady}", **GUIDE)
     ax.set_ylim(0, 1.02)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    chance = f"Chance of no failure in {number(mission)} {units(data.clock, mission)}"
-    return finish(ax, "Reliability growth", y=chance, legend="best")
+    chance = f"Chance of no failure in {units_of(data.clock, mission)}"
+    return finish(ax, "Reliability growth", y=chance)
 
 
 def residuals(result: Comparison | Fit, *, ax: Axes | None = None) -> Axes:
@@ -146,11 +146,11 @@ def residuals(result: Comparison | Fit, *, ax: Axes | None = None) -> Axes:
     place, bars = TimeAxis(ax, fit.data.clock, fit.data.end), binned(fit.data)
     expected = np.maximum(np.diff(fit.mean(np.r_[0, bars.times])), 1e-12)
     x, y = place(bars.times - bars.gaps / 2), (bars.counts - expected) / np.sqrt(expected)
-    usual = "About 19 in 20 fall here if the model holds"
+    usual = "Holds about 19 in 20 if the model is right"
     ax.axhspan(-2, 2, color=BLUE, alpha=0.09, linewidth=0, label=usual)
     ax.axhline(0, color=MUTED, linewidth=0.8)
     colours = np.where(np.abs(y) > 2, RED, BLUE).tolist()
     ax.vlines(x, 0, y, colors=colours, linewidth=0.7)
     ax.scatter(x, y, s=14 if bars.n <= 100 else 5, c=colours, zorder=3)
-    ax.set_ylim(min(y.min(), -2) * 1.15, max(y.max(), 2) * 1.45)
-    return finish(ax, f"Residuals of {fit.label}", y="Standard deviations", legend="best")
+    ax.set_ylim(min(y.min(), -2) * 1.15, max(y.max(), 2) * 1.15)
+    return finish(ax, f"Residuals of {fit.label}", y="Standard deviations")

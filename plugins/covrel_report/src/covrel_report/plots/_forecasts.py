@@ -5,33 +5,97 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
+from covrel_core import Counts
+from covrel_forecast import Backtest, Forecast
 from matplotlib.axes import Axes
 
+from .._words import units, units_of
 from ._observed import binned, draw_bars, draw_cumulative
-from ._style import BLUE, GUIDE, TimeAxis, finish, series, start
+from ._style import BLUE, GUIDE, INK, TimeAxis, finish, series, start, whole_numbers
+
+_BAND: dict[str, Any] = {"color": BLUE, "alpha": 0.2, "linewidth": 0}
+_OUTCOME: dict[str, Any] = {"color": INK, "markerfacecolor": "white", "zorder": 5, "markersize": 4}
+_TALLEST = 4  # times the rest of the plot, beyond which an interval is cut short
 
 
-def forecast(result: Any, *, cumulative: bool = True, ax: Axes | None = None) -> Axes:
-    """The data and the forecast with its band: as running totals, or for each interval."""
-    data, table = result.data, result.table()
+def _ceiling(ax: Axes, upper: Any, *rest: Any) -> tuple[Any, str]:
+    """Sets the height. Gives the upper limits as drawn, and words for those that are cut short."""
+    figures = np.concatenate([np.asarray(values, float) for values in rest])
+    top = _TALLEST * max(figures[np.isfinite(figures)].max(), 3)
+    drawn = np.minimum(np.asarray(upper, float), top)
+    ax.set_ylim(0, min(1.06 * max(drawn.max(), figures[np.isfinite(figures)].max(), 1), top))
+    return drawn, ", which runs past the top" if (drawn == top).any() else ""
+
+
+def forecast(result: Forecast, *, cumulative: bool = True, ax: Axes | None = None) -> Axes:
+    """The data and the forecast with its band: as running totals, or for each step."""
     ax = start(ax)
+    table, data = result.table(), result.data
     place = TimeAxis(ax, data.clock, table["time"].iloc[-1])
-    x = place(np.r_[data.end, table["time"]])
-    band: dict[str, Any] = {"color": BLUE, "alpha": 0.2, "linewidth": 0}
-    band["label"] = f"{100 * result.level:g}% interval"
     if cumulative:
-        draw_cumulative(ax, place, data)
-        middle, lower, upper = (
-            data.failures + np.r_[0, table[f"cumulative{side}"]]
-            for side in ("", "_lower", "_upper")
-        )
-        ax.plot(x, middle, label="Forecast", **series(0))
-        ax.fill_between(x, lower, upper, **band)
+        _running_totals(ax, place, result)
     else:
-        draw_bars(ax, place, binned(data), table["time"].iloc[0] - data.end)
-        ax.stairs(table["estimate"], x, baseline=None, label="Forecast", **series(0))
-        ax.stairs(table["upper"], x, baseline=table["lower"], fill=True, **band)
-    ax.axvline(x[0], **GUIDE)
-    ax.set_ylim(bottom=0)
-    up = "Defects found" if cumulative else "Defects per interval"
-    return finish(ax, "Forecast", y=up, legend="best")
+        _steps(ax, place, result)
+    ax.axvline(place(data.end)[0], **GUIDE)
+    if cumulative:
+        return finish(ax, "Forecast of the total", y="Defects found")
+    per = units(data.clock, 1) if result.step == 1 else units_of(data.clock, result.step)
+    return finish(ax, "Forecast of each step", y=f"Defects per {per}")
+
+
+def _running_totals(ax: Axes, place: TimeAxis, result: Forecast) -> None:
+    data, table = result.data, result.table()
+    x = place(np.r_[data.end, table["time"]])
+    middle, lower, upper, actual = (
+        data.failures + np.r_[0, table.get(f"cumulative{part}", [])]
+        for part in ("", "_lower", "_upper", "_actual")
+    )
+    draw_cumulative(ax, place, data)
+    upper, cut = _ceiling(ax, upper, middle, actual)
+    ax.plot(x, middle, label="Forecast", **series(0))
+    ax.fill_between(x, lower, upper, label=f"{100 * result.level:g}% interval{cut}", **_BAND)
+    if np.isfinite(actual[1:]).any():
+        ax.plot(x[1:], actual[1:], "o", label="What then happened", **_OUTCOME)
+
+
+def _steps(ax: Axes, place: TimeAxis, result: Forecast) -> None:
+    data, table = result.data, result.table()
+    edges = np.r_[data.end, table["time"]]
+    steps = int(np.clip(round(data.end / result.step), 1, 200))
+    bars = binned(data) if isinstance(data, Counts) else data.to_counts(steps)
+    draw_bars(ax, place, bars, result.step)
+    # Steps that follow later rows may differ in length, and are drawn as rates like the bars.
+    middle, lower, upper, actual = (
+        np.asarray(table.get(name, np.nan), float) * result.step / np.diff(edges)
+        for name in ("estimate", "lower", "upper", "actual")
+    )
+    upper, cut = _ceiling(ax, upper, middle, actual, bars.counts / bars.gaps * result.step)
+    x, label = place(edges), f"{100 * result.level:g}% interval{cut}"
+    ax.step(x, np.r_[middle[0], middle], label="Forecast", **series(0))
+    ax.fill_between(x, *(np.r_[y[0], y] for y in (lower, upper)), step="pre", label=label, **_BAND)
+    if np.isfinite(actual).any():
+        ax.plot((x[1:] + x[:-1]) / 2, actual, "o", label="What then happened", **_OUTCOME)
+
+
+def backtest(result: Backtest, *, ax: Axes | None = None) -> Axes:
+    """Each method's forecast and interval from each cut, beside what then happened."""
+    cases, ax = result.cases(), start(ax)
+    cuts = cases.drop_duplicates("cut")
+    tops, cut_short = _ceiling(ax, cases["upper"], cases["actual"], cases["estimate"])
+    methods = cases.assign(upper=tops).groupby("method", sort=False)
+    centres = np.arange(len(cuts))
+    for index, (method, rows) in enumerate(methods):
+        x = centres + (index - (methods.ngroups - 1) / 2) * 0.18
+        colour, marker = series(index)["color"], "osD^"[index % 4]
+        ax.vlines(x, rows["lower"], rows["upper"], colour, linewidth=1.6)
+        label = str(method).capitalize()
+        ax.plot(x, rows["estimate"], marker, color=colour, markersize=5, label=label)
+    ax.hlines(cuts["actual"], centres - 0.34, centres + 0.34, INK, label="What then happened")
+    dated = "date" in cuts and len(cuts) <= 6
+    names = [f"{date:%Y-%m-%d}" for date in cuts["date"]] if dated else list(map(str, cuts["cut"]))
+    every = -(-len(cuts) // 12)
+    ax.set_xticks(centres[::every], names[::every])
+    ax.set_xlim(-0.6, len(cuts) - 0.4)
+    whole_numbers(ax.yaxis)
+    title = f"Earlier forecasts, each with its {100 * result.level:g}% interval{cut_short}"
+    return finish(ax, title, "Made on" if dated else "Made after row", "Defects that came next")

@@ -21,6 +21,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
 
+from .._fonts import installed_for, is_shipped
 from ._style import SIZE
 
 FORMATS = ("png", "svg", "pdf")
@@ -90,6 +91,12 @@ def to_svg(figure: Figure) -> str:
         return pattern.sub(lambda m: f"{prefix}{ids[m[0]]}" if m[0] in ids else m[0], svg)
 
     return renamed(f"i{zlib.crc32(renamed('').encode()):x}-")
+
+
+def undrawable(figure: Figure) -> str:
+    """The characters in the figure that no installed font has."""
+    used = dict.fromkeys("".join(text.get_text() for text in figure.findobj(Text)))
+    return "".join(c for c in used if not is_shipped(c) and not installed_for(c))
 
 
 def anchor(text: Text | None) -> float:

@@ -71,8 +71,8 @@ def effects(result: Comparison | Fit, *, ax: Axes | None = None) -> Axes:
         notes.append(f"β = {number(beta, 2)} ({span})".replace("-", "−"))
     named_rows(ax, fit.covariates)
     row_notes(ax, notes)
-    label = "β × standard deviation; above 0, more of it goes with more defects"
-    return finish(ax, f"Covariate effects in {fit.hazard}, with 95% intervals", x=label)
+    label = "β × standard deviation, with 95% interval"
+    return finish(ax, f"Covariate effects in {fit.hazard}", x=label)
 
 
 def likelihood(
@@ -106,7 +106,7 @@ def likelihood(
     ax.plot(*np.array(best), "*", color=INK, markersize=11, label="Estimate")
     others = ", other parameters as fitted" * (len(known) > 2)
     up = "Log-likelihood" if len(grids) == 1 else names[1]
-    return finish(ax, f"Log-likelihood of {fit.label}{others}", names[0], up, legend="best")
+    return finish(ax, f"Log-likelihood of {fit.label}{others}", names[0], up)
 
 
 def _contours(ax: Axes, grids: list[NDArray[np.float64]], below: NDArray[np.float64]) -> None:

@@ -4,33 +4,30 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from covrel_core import Clock, number
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
+from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from .._fonts import families
+from .._fonts import FAMILY, families, is_shipped
 from .._words import printable, time_label
+
+Key: TypeAlias = Sequence[tuple[Any, str]]  # each artist with its label
 
 SIZE = (7.2, 3.8)  # inches
 FONT_SIZE = 8.5
 INK, MUTED, BAR, GRID = "#1f2933", "#5f6b76", "#c3cad1", "#e6e9ec"
 # Okabe and Ito's colours, which people with any common colour blindness can tell apart.
-BLUE, RED, GREEN, PINK, ORANGE, SKY = (
-    "#0072b2",
-    "#d55e00",
-    "#009e73",
-    "#cc79a7",
-    "#e69f00",
-    "#56b4e9",
-)
-_COLOURS = (BLUE, RED, GREEN, PINK, ORANGE, SKY)
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
+BLUE, RED, GREEN, PINK, ORANGE, SKY = _COLOURS
 _DASHES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 GUIDE: dict[str, Any] = {"color": MUTED, "linewidth": 0.8, "linestyle": (0, (4, 3))}
 
@@ -74,20 +71,50 @@ def start(ax: Axes | None) -> Axes:
     return ax
 
 
-def finish(
-    ax: Axes, title: str, x: str | None = None, y: str | None = None, legend: str | None = None
-) -> Axes:
-    """Adds the words. With `legend`, what has a label is listed at that place."""
-    ax.set_title(literal(title, 72, 2), loc="left", fontsize=10.5, fontweight="bold", color=INK)
-    for axis, label, width in ((ax.xaxis, x, 70), (ax.yaxis, y, 34)):
+def finish(ax: Axes, title: str, x: str | None = None, y: str | None = None, key: Key = ()) -> Axes:
+    """Adds the words. Above the plot, where it hides nothing, goes `key` or what has a label."""
+    key = key or list(zip(*ax.get_legend_handles_labels(), strict=True))
+    room = _room(ax)
+    heading: dict[str, Any] = {"fontsize": 10.5, "fontweight": "bold", "color": INK, "y": 1}
+    pad = 8 + _draw_key(ax, key, room) * FONT_SIZE * 1.5
+    ax.set_title(literal(title, int(room / 7.2), 2), loc="left", pad=pad, **heading)
+    for axis, label, width in ((ax.xaxis, x, 50), (ax.yaxis, y, 24)):
         if label is not None:
             axis.set_label_text(literal(label, width, 2), fontsize=FONT_SIZE, color=INK)
-    if legend:
-        frame: dict[str, Any] = {"edgecolor": "none", "framealpha": 0.85, "handlelength": 2.4}
-        ax.legend(loc=legend, fontsize=FONT_SIZE, labelcolor=INK, **frame).set_in_layout(False)
     for text in ax.findobj(Text):
         text.set_fontfamily(families(text.get_text()))
     return ax
+
+
+def _room(ax: Axes) -> float:
+    """About how wide the axes will be once laid out, in points."""
+    spec, figure = ax.get_subplotspec(), ax.figure
+    if spec is None:
+        return ax.bbox.width / figure.dpi * 72
+    share = len(spec.colspan) / spec.get_gridspec().ncols
+    return max(figure.bbox.width / figure.dpi * 72 * share - 55, 80)
+
+
+def _draw_key(ax: Axes, key: Key, room: float) -> int:
+    """Draws the legend in as few rows as fit, and gives their number."""
+    handles, labels = [pair[0] for pair in key], [pair[1] for pair in key]
+    if not labels or labels == ["Observed"]:
+        return 0
+    font = FontProperties(FAMILY, size=FONT_SIZE)
+    widths = [_text_width(label, font) + 3.9 * FONT_SIZE for label in labels]
+    for columns in range(len(labels), 0, -1):
+        if sum(part.max() for part in np.array_split(widths, columns)) <= room + FONT_SIZE:
+            break
+    spacing = {"handlelength": 2.2, "handletextpad": 0.5, "columnspacing": 1.2, "borderpad": 0}
+    look: dict[str, Any] = {"frameon": False, "fontsize": FONT_SIZE, "labelcolor": INK, **spacing}
+    legend = ax.legend(handles, labels, loc=(0, 1.02), ncols=columns, labelspacing=0.4, **look)
+    legend.set_in_layout(False)  # the title's padding makes room for it
+    return -(-len(labels) // columns)
+
+
+def _text_width(text: str, font: FontProperties) -> float:
+    known = "".join(c if is_shipped(c) else "W" for c in text)
+    return text_to_path.get_text_width_height_descent(known, font, False)[0]
 
 
 def whole_numbers(axis: Axis) -> None:
@@ -96,8 +123,8 @@ def whole_numbers(axis: Axis) -> None:
 
 def named_rows(ax: Axes, names: Sequence[str]) -> None:
     """Names down the side, the first at the top, for bars or intervals that run across."""
-    lines = 2 if len(names) <= 7 else 1
-    ax.set_yticks(range(len(names)), [literal(name, 44, lines) for name in names])
+    lines = 2 if len(names) <= 10 else 1
+    ax.set_yticks(range(len(names)), [literal(name, 40, lines) for name in names])
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params(axis="y", labelcolor=INK)
     ax.grid(axis="y", visible=False)

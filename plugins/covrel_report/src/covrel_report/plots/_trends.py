@@ -22,7 +22,7 @@ def laplace(result: Trend, *, ax: Axes | None = None) -> Axes:
     ax.axhspan(low, -limit, color=GREEN, alpha=0.13, linewidth=0, label="Growth, at 95%")
     ax.axhline(-limit, **GUIDE)
     ax.set_ylim(low, high)
-    return finish(ax, f"Laplace trend test: {result.verdict}", y="Laplace statistic", legend="best")
+    return finish(ax, f"Laplace trend test: {result.verdict}", y="Laplace statistic")
 
 
 def running_mean(result: Trend, *, ax: Axes | None = None) -> Axes:

@@ -1,0 +1,78 @@
+"""`covrel report`."""
+
+import os
+import shlex
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+from covrel_core import InputError, write_file
+from covrel_core.cli import Job, data_command, note
+
+from ._report import FORMATS, report_on
+from ._results import OPTIONS
+
+_OUTPUT = click.Option(
+    ["-o", "--output"],
+    metavar="FILE",
+    required=True,
+    help="The file to write: .html or .pdf for the report, .xlsx for its tables.",
+)
+_NOT_IN_THE_RESULT = ("paths", "output", "save", "jobs", "scheduler")
+
+
+@data_command("report", options=[_OUTPUT, *OPTIONS.values()], prints=False)
+def report_command(job: Job, output: str, **inputs: Any) -> None:
+    """Write a report to hand on, as one file.
+
+    It says whether reliability is growing, how many defects are left, how many come next, and how
+    far such forecasts have held up. With the options of allocate or release it also says where
+    the effort should go, or when to release.
+    """
+    context, format = click.get_current_context(), Path(output).suffix.lower()[1:]
+    format = "html" if format == "htm" else format
+    if format not in FORMATS:
+        raise InputError(f"Cannot tell what to write to {output}. End it in .html, .pdf or .xlsx.")
+    _protect(output, context.params)
+    given = {name: value for name, value in inputs.items() if _typed(context, name)}
+    command = shlex.join(["covrel", "report", *_arguments(context), "-o", f"report.{format}"])
+    write_file(output, report_on(job, format, command, given))
+    note(f"Wrote {output}.")
+
+
+def _protect(output: str, options: Mapping[str, Any]) -> None:
+    """Neither DATA nor a file that another option names, such as a plan, is overwritten."""
+    others = [value for name, value in options.items() if name != "output"]
+    for path in (*options["paths"], *(value for value in others if isinstance(value, str))):
+        linked = os.path.exists(path) and os.path.exists(output) and os.path.samefile(path, output)
+        if linked or os.path.realpath(path) == os.path.realpath(output):
+            what = "the data" if path in options["paths"] else "named by another option"
+            raise InputError(f"{output} is {what}, and would be overwritten. Give another name.")
+
+
+def _typed(context: click.Context, name: str) -> bool:
+    return context.get_parameter_source(name) == click.core.ParameterSource.COMMANDLINE
+
+
+def _arguments(context: click.Context) -> Iterator[str]:
+    """DATA and the options given, as far as they bear on what the report says."""
+    yield from context.params["paths"]
+    for option in context.command.params:
+        name = str(option.name)
+        if name in _NOT_IN_THE_RESULT or not _typed(context, name):
+            continue
+        value = context.params[name]
+        if isinstance(value, bool):
+            yield (option.opts if value else option.secondary_opts)[-1]
+        else:
+            for item in value if option.multiple else [value]:
+                yield from (option.opts[-1], _as_typed(item))
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return ",".join(f"{name}={_as_typed(item)}" for name, item in value.items())
+    if isinstance(value, list):
+        return ",".join(value) or "none"
+    return str(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,0 +1,99 @@
+"""What a report says, apart from the format that it is written in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import pandas as pd
+from covrel_core import InputError
+from covrel_core.cli import cells
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ._words import printable
+from .plots._image import new_figure
+
+_WIDTH = 7.4  # inches
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A question of the first screen, its answer in a few words, and then in sentences."""
+
+    question: str
+    answer: str
+    sentences: Sequence[str]
+    caution: bool = False
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    caption: str
+    frame: pd.DataFrame
+
+    def as_text(self) -> tuple[list[list[str]], list[bool]]:
+        """The header and the rows, rounded, and which columns hold numbers."""
+        text = cells(self.frame)
+        rows = [[printable(cell) for cell in row] for row in (text.columns, *text.to_numpy())]
+        numeric = [kind.kind in "fiu" for kind in self.frame.infer_objects().dtypes]
+        return rows, [False] * (text.shape[1] - len(numeric)) + numeric
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Plots side by side, each a function of `ax`. The height is in inches."""
+
+    caption: str
+    plots: Sequence[Callable[..., Axes]]
+    height: float = 2.9
+
+
+@dataclass(frozen=True)
+class Drawn:
+    caption: str
+    figure: Figure
+
+
+Block: TypeAlias = str | Bullets | Code | Table | Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+    def drawn(self) -> list[Any]:
+        """The blocks, with each picture drawn, or replaced by the reason why it cannot be."""
+        return [_drawn(block) if isinstance(block, Picture) else block for block in self.blocks]
+
+
+def _drawn(picture: Picture) -> Drawn | str:
+    figure = new_figure((_WIDTH, picture.height))
+    axes = figure.subplots(1, len(picture.plots), squeeze=False)[0]
+    try:
+        for plot, ax in zip(picture.plots, axes, strict=True):
+            plot(ax=ax)
+    except InputError as error:
+        return str(error)
+    return Drawn(picture.caption, figure)
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    title: str
+    subtitle: str
+    findings: Sequence[Finding]
+    sections: Sequence[Section]
+    sheets: Callable[[], Mapping[str, pd.DataFrame]]  # whole tables, which are costly

@@ -1,0 +1,1 @@
+"""Writes a `Document` in each format. Every module has `write(document) -> bytes`."""
