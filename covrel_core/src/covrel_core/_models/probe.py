@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import autograd.numpy as anp
 import numpy as np
@@ -12,41 +14,209 @@ from .._data.series import Array
 from .._errors import PluginError
 from .domains import Axis, FaultCount
 from .hazard import Hazard
+from .mistakes import explain
 from .tracing import evaluate, trace
 
-_POSITIONS = np.array([1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
+_Result = TypeVar("_Result")
 
+_NEAR = np.arange(1.0, 8)
+_FAR = np.arange(1.0, 301)
+# Search coordinates: unremarkable ones, on both sides of 1 for a positive parameter, and bold ones.
+_MILD = np.array([-0.4, 0.1, 0.3])
+_BOLD = np.array([-3.0, 3.0, 3.0, -3.0, -3.0])
+_SLACK = 1e-9  # for rounding
 
-def _trial_parameters(hazard: Hazard) -> Array:
-    """Three unremarkable sets of parameters."""
-    theta = np.empty((3, len(hazard.domains)))
-    for j, domain in enumerate(hazard.domains.values()):
-        lower = _POSITIONS[-1] if isinstance(domain, FaultCount) else domain.lower
-        axis = Axis(lower, domain.upper)
-        usable = domain.start is not None and domain.start > lower
-        centre = axis.position(np.array(domain.start)) if usable else 0.0
-        theta[:, j] = axis.value(centre + np.roll([-0.4, 0.1, 0.3], j))[0]
-    return theta
+_VARIABLE = {"discrete": "i", "nhpp": "t", "interfailure": "k"}
+_CUMULATIVE = {
+    "cumulative-hazard": "H(t) = −ln(1 − F(t))",
+    "mean": "M(t), the mean number of failures by t",
+}
+_PROBABILITY = (
+    "A hazard is a probability, from 0 to 1. Narrow the domains, as with Probability(), or turn a "
+    "rate r into 1 - np.exp(-r). If it returns ln(1 − h), declare log_survival=True."
+)
+_NOT_NEGATIVE = "It cannot be below 0. Check its sign, and narrow the domains, as with Positive()."
+# For each form: its lowest and highest value, and what to do about one outside them.
+_RANGE = {
+    "hazard": (0, 1, _PROBABILITY),
+    "log-survival": (
+        -np.inf,
+        0,
+        "ln(1 − h) cannot be above 0. Check its sign, or leave out log_survival if it returns h.",
+    ),
+    "cumulative-hazard": (0, np.inf, _NOT_NEGATIVE),
+    "mean": (0, np.inf, _NOT_NEGATIVE),
+    "rate": (
+        0,
+        np.inf,
+        "A rate cannot be below 0. Declare a number of faults as FaultCount(), narrow the other "
+        "domains, or declare log=True if it returns ln z.",
+    ),
+    "log-rate": (-np.inf, np.inf, ""),
+}
 
 
 @functools.lru_cache(maxsize=256)
 def takes_batches(hazard: Hazard) -> bool:
     """Whether the formula broadcasts over a batch. Raises `PluginError` if it is unusable."""
-    theta = _trial_parameters(hazard)
+    theta = _parameters(hazard, _MILD)
     with np.errstate(all="ignore"):
-        try:
-            (single,) = evaluate(hazard, _POSITIONS, theta, batched=False)
-            if theta.shape[1]:
-                gradient = grad(lambda row: anp.sum(hazard.formula(_POSITIONS, *row)))(theta[1])
-        except Exception as error:
+        values = np.array([_attempt(_value, hazard, _NEAR, row) for row in theta])
+        _check_range(hazard, _NEAR, theta, values)
+        _check_defined(hazard, theta, values)
+        _check_elementwise(hazard, theta[0], values[0])
+        if hazard.family == "discrete":
+            bold = _parameters(hazard, _BOLD)
+            far = np.array([_attempt(_value, hazard, _FAR, row) for row in bold])
+            _check_range(hazard, _FAR, bold, far)
+        elif hazard.family == "nhpp":
+            _check_rises(hazard, values)
+        if not (batched := _broadcasts(hazard, theta, values)):
+            _check_derivatives(hazard, theta)
+        if hazard.family == "nhpp":
+            _check_ends(hazard, theta[1])
+    return batched
+
+
+def _parameters(hazard: Hazard, coordinates: Array) -> Array:
+    theta = np.empty((len(coordinates), len(hazard.domains)))
+    for j, domain in enumerate(hazard.domains.values()):
+        lower = _NEAR[-1] if isinstance(domain, FaultCount) else domain.lower
+        theta[:, j] = Axis(lower, domain.upper).value(np.roll(coordinates, j))[0]
+    return theta
+
+
+def _attempt(function: Callable[..., _Result], *arguments: Any, traced: bool = False) -> _Result:
+    try:
+        return function(*arguments)
+    except PluginError:
+        raise
+    except Exception as error:
+        raise PluginError(explain(error, traced=traced)) from error
+
+
+def _value(hazard: Hazard, x: Array, row: Array) -> Array:
+    variable = _VARIABLE[hazard.family]
+    value = np.asarray(hazard.formula(x.copy(), *row))
+    if value.dtype.kind not in "fiu":
+        raise PluginError("its formula gives no real numbers. End it with `return` and the value.")
+    if value.shape not in ((), (1,), x.shape):
+        raise PluginError(
+            f"its formula gives the shape {value.shape} for {x.size} values of {variable}. Return "
+            f"one number for each: for a difference, evaluate at {variable} and at {variable} - 1."
+        )
+    return value + np.zeros(x.shape)
+
+
+def _at(hazard: Hazard, position: float, row: Array) -> str:
+    pairs = [(_VARIABLE[hazard.family], position), *zip(hazard.domains, row, strict=True)]
+    return ", ".join(f"{name} = {value:.3g}" for name, value in pairs)
+
+
+def _check_range(hazard: Hazard, x: Array, theta: Array, values: Array) -> None:
+    lowest, highest, fix = _RANGE[hazard.form]
+    for row, column in np.argwhere((values < lowest - _SLACK) | (values > highest + _SLACK)):
+        if not _overflows(hazard, x[: column + 1], theta[row]):
+            value, where = values[row, column], _at(hazard, x[column], theta[row])
+            side = f"above {highest}" if value > highest else f"below {lowest}"
+            raise PluginError(f"its formula is {side}: it gives {value:.6g} at {where}. {fix}")
+
+
+def _overflows(hazard: Hazard, x: Array, row: Array) -> bool:
+    """Whether a trial point is too extreme to judge by; the search steps back from such points."""
+    try:
+        with np.errstate(over="raise", under="raise"):
+            hazard.formula(x.copy(), *row)
+    except FloatingPointError:
+        return True
+    return False
+
+
+def _check_defined(hazard: Hazard, theta: Array, values: Array) -> None:
+    for row, column in np.argwhere(np.isnan(values)):
+        if not _overflows(hazard, _NEAR, theta[row]):
             raise PluginError(
-                f"its formula raised {type(error).__name__}. Write it with autograd.numpy."
-            ) from error
-        if theta.shape[1] and not np.isfinite(gradient).all():
-            raise PluginError("its formula has a NaN gradient.")
-        try:
-            (together,), pullback = trace(hazard, _POSITIONS, theta)
-            pullback(np.ones_like(together))
-            return bool(np.allclose(together, single, rtol=1e-9, atol=0, equal_nan=True))
-        except Exception:
-            return False
+                f"its formula gives NaN at {_at(hazard, _NEAR[column], theta[row])}. Look for "
+                "0/0, or a logarithm or root of a negative number, and narrow the domains."
+            )
+
+
+def _check_elementwise(hazard: Hazard, row: Array, values: Array) -> None:
+    # Intervals always come as 1, 2, 3, …, so a discrete hazard may look back, but not ahead.
+    part = slice(0, 4) if hazard.family == "discrete" else slice(2, 5)
+    if not _same(_attempt(_value, hazard, _NEAR[part], row), values[part]):
+        variable = _VARIABLE[hazard.family]
+        raise PluginError(
+            f"its formula's value at one {variable} depends on the others that it is given. "
+            "Compute each by itself, without len, max, sum or cumsum."
+        )
+
+
+def _same(first: Array, second: Array) -> bool:
+    return bool(np.allclose(first, second, rtol=_SLACK, atol=1e-14, equal_nan=True))
+
+
+def _broadcasts(hazard: Hazard, theta: Array, values: Array) -> bool:
+    """Whether one traced call gives every row's values, and the derivatives of each."""
+    slope, step = hazard.family == "nhpp", 1e-5
+    below, above = (_parameters(hazard, _MILD + shift) for shift in (-step, step))
+    try:
+        outputs, pullback = trace(hazard, _NEAR, theta, slope=slope)
+        # A weight of 0 on the slope still shows whether its own derivatives exist.
+        jacobian = pullback(np.ones(values.shape), np.zeros(values.shape))
+        low, high = np.split(evaluate(hazard, _NEAR, np.vstack([below, above]))[0], 2)
+        error = (jacobian * (above - below)[:, :, None]).sum(axis=1) - (high - low)
+        agree = np.abs(error) <= 1e-4 * np.abs(high - low) + 1e-11 * (1 + np.abs(values))
+        return _same(outputs[0], values) and bool(agree[np.isfinite(values)].all())
+    except Exception:
+        return False
+
+
+def _check_derivatives(hazard: Hazard, theta: Array) -> None:
+    for row in theta:
+        _check_gradient(hazard, row)
+    if hazard.family == "nhpp":
+        slope = functools.partial(evaluate, slope=True, batched=False)
+        _attempt(slope, hazard, _NEAR, theta, traced=True)
+
+
+def _check_gradient(hazard: Hazard, row: Array) -> None:
+    def total(parameters: Any) -> Any:
+        return anp.sum(hazard.formula(_NEAR.copy(), *parameters))
+
+    if not row.size or not np.isfinite(total(row)) or _overflows(hazard, _NEAR, row):
+        return
+    # Adding 0 times the parameters keeps autograd from warning of a formula that ignores them.
+    gradient = _attempt(grad(lambda p: total(p) + 0 * anp.sum(p)), row, traced=True)
+    for name, slope in zip(hazard.domains, gradient, strict=True):
+        if not np.isfinite(slope):
+            raise PluginError(
+                f"its formula has a NaN gradient in {name}, as a root, power or logarithm of 0 "
+                f"has, such as of {_VARIABLE[hazard.family]} - 1, even in the unused branch of "
+                "np.where. Keep the 0 out of it: np.where(x > 0, np.where(x > 0, x, 1) ** b, 0)."
+            )
+
+
+def _check_rises(hazard: Hazard, values: Array) -> None:
+    falls = np.diff(values) < -_SLACK * (1 + values[:, 1:])
+    level = (values[:, -1] == values[:, 0]) & (values[:, 0] > 0) & (values[:, 0] < np.inf)
+    if falls.any() or level.all():
+        raise PluginError(
+            f"its formula does not rise with t. Return {_CUMULATIVE[hazard.form]}, and not a "
+            "rate, a density or a survival function."
+        )
+
+
+def _check_ends(hazard: Hazard, row: Array) -> None:
+    ends = np.array([1e-300, 1e-150, 1e100])
+    tiny, small, huge = _attempt(_value, hazard, ends, row)
+    if tiny > _SLACK and abs(tiny - small) < 1e-6 * tiny:
+        raise PluginError(
+            f"its formula tends to {tiny:.3g} at t = 0, where it must be 0. "
+            "Subtract its value there."
+        )
+    if hazard.form == "cumulative-hazard" and abs(huge - 1) < 1e-6:
+        raise PluginError(
+            f"its formula tends to 1, as a distribution function F does. "
+            f"Return {_CUMULATIVE[hazard.form]}."
+        )
