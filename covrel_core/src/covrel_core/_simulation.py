@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._data.series import Counts, Data, Times
-from ._errors import InputError
+from ._errors import InputError, PluginError
 from ._models.hazard import Hazard
 from ._models.interfailure import Interfailure
 from ._models.model import Model
-from ._plugins.registry import find
+from ._models.probe import takes_batches
+from ._plugins.registry import find, owner
 from ._results.curve import Curve, parameters_of
 
 _MOST = 1_000_000
@@ -52,6 +53,11 @@ def simulate(
     )
     if objection := model.objection(blank):
         raise InputError(objection)
+    try:
+        takes_batches(chosen)
+    except PluginError as error:
+        of = f" of plugin {owner(chosen)}" if owner(chosen) else ""
+        raise PluginError(f"Hazard '{chosen.name}'{of} is at fault: {error}") from error
     curve = Curve(model, blank, parameters_of(model, parameters))
     if isinstance(curve._family, Interfailure):
         return _gaps(curve, curve._family, random)
