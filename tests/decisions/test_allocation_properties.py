@@ -110,3 +110,9 @@ def test_log1p_gives_the_mix_at_which_the_margins_are_equal(fitted):
     assert answer["effort"] == pytest.approx(wanted)
     first, second = answer.details["marginal"]["per_cost"]
     assert first == pytest.approx(second, rel=1e-4)
+
+
+@pytest.mark.parametrize("target", [11, 13, 17])
+def test_a_long_plan_does_not_overshoot_its_target(fitted, target):
+    answer = cr.solve("min-budget", fitted("weekly", "dss"), target=target, intervals=20)
+    assert answer["expected"] == pytest.approx(target, rel=1e-8)

@@ -11,17 +11,15 @@ import numpy as np
 from covrel_core import Curve
 
 from .activities import Activities, Array
-from .planner import Planner, negligible
+from .planner import ABSURD, Planner, negligible
 from .uncertainty import limits, plausible
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ABSURD = 1e12
-
 
 def _credible(defects: Array | float) -> Array:
-    return np.where(np.less(defects, _ABSURD), defects, np.inf)
+    return np.where(np.less(defects, ABSURD), defects, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +75,8 @@ class Advice:
     def nearly_all(self) -> float:
         """A budget that buys 99% of what the plan gains over its floors."""
         least = self._defects(self.activities.floors)
-        split = self.planner.shrunk(self.split, least + 0.99 * (self.expected - least))
-        return self.planner.floor_cost + float(split.sum())
+        split = self.planner.cheapest(least + 0.99 * (self.expected - least))
+        return self.spent if split is None else self.planner.floor_cost + float(split.sum())
 
     @cached_property
     def draws(self) -> Curve | None:

@@ -68,7 +68,7 @@ def _yield(advice: Advice) -> str:
 def _unspent(advice: Advice) -> str:
     left, given = advice.budget - advice.spent, advice.activities
     useful, parts = given.beta > 0, []
-    if left > 1e-6 * advice.budget:
+    if left > 1e-6 * advice.budget and math.isfinite(advice.expected):
         if not useful.any():
             why = "in this model no activity raises the defects found"
         elif advice.at_cap[useful].all():

@@ -13,6 +13,7 @@ import numpy as np
 
 from .activities import Activities, Array
 
+ABSURD = 1e12  # defects
 _PORTIONS = 40  # into which the global search cuts a budget
 _CELLS = 500_000  # plans × intervals in one query
 
@@ -54,8 +55,10 @@ class Planner:
         """The split that finds most, without any spending that buys nothing."""
         split = self._best(spare)
         total = float(self.found(split))
+        if total >= ABSURD:  # its plateau is the arithmetic's, not the model's
+            return split
         enough = total - negligible(total)
-        lean = self.shrunk(split, enough)
+        lean = self._shrunk(split, enough)
         if lean.sum() >= 0.999 * split.sum():
             return split
         other = self.cheapest(enough)
@@ -72,12 +75,12 @@ class Planner:
                 return None
             target = min(target, total)
         for _ in range(12):
-            split = self.shrunk(split, target)
+            split = self._shrunk(split, target)
             better = self._best(float(split.sum()))
             if self.found(better) <= max(target, float(self.found(split))) + negligible(target):
                 return split
             split = better
-        return self.shrunk(split, target)
+        return self._shrunk(split, target)
 
     def curve(self, spare: float) -> tuple[Array, Array]:
         """Even steps from 0 to `spare`, and the most found with each."""
@@ -134,7 +137,22 @@ class Planner:
         patterns = np.unique(self._patterns(spare), axis=0)
         starts = [*patterns[np.argsort(-self.found(patterns))[:3]], self._by_portions(spare)[-1]]
         splits = np.array([*starts, *(self._polished(start, spare) for start in starts)])
-        return splits[self.found(splits).argmax()]
+        return self._traded(splits[self.found(splits).argmax()])
+
+    def _traded(self, split: Array) -> Array:
+        """Jumps to better local maxima: one interval moves to a corner, and another pays for it."""
+        turns, unit = self.activities.turns, np.eye(self.intervals)
+        for _ in range(self.intervals):
+            near = np.searchsorted(turns, split[:, None] * [1 - 1e-6, 1 + 1e-6]) - [1, 0]
+            changes = turns[near.clip(0, len(turns) - 1)] - split[:, None]
+            tried = split + changes[:, :, None, None] * (unit[:, None] - unit)[:, None]
+            allowed = ((tried >= 0) & (tried <= self.activities.room)).all(axis=-1)
+            tried = np.r_[split[None], tried[allowed]]
+            totals = self.found(tried)
+            if totals.max() <= totals[0] + negligible(totals[0]):
+                break
+            split = tried[totals.argmax()]
+        return split
 
     def _polished(self, split: Array, spare: float) -> Array:
         """The nearest local maximum. It is sought in the efforts, in which the total is smooth."""
@@ -173,7 +191,7 @@ class Planner:
         spends = unit * shares.reshape(self.intervals, -1).sum(axis=1)
         return np.minimum(spends * spare / max(spends.sum(), spare), given.room)
 
-    def shrunk(self, split: Array, target: float) -> Array:
+    def _shrunk(self, split: Array, target: float) -> Array:
         """The cheapest split that still finds `target`, by cutting one interval or all alike."""
         cuts = np.unique(np.r_[np.diag(split), split[None]], axis=0)
         rows, low, high = np.arange(len(cuts)), np.zeros(len(cuts)), np.ones(len(cuts))
@@ -184,4 +202,6 @@ class Planner:
             first = passes.argmax(axis=1)
             low, high = kept[rows, np.maximum(first - 1, 0)], kept[rows, first]
         splits = split - cuts + high[:, None] * cuts
-        return splits[splits.sum(axis=1).argmin()]
+        best = splits.sum(axis=1).argmin()
+        emptied = not high[best] and cuts[best].any()  # so that there may be more to cut
+        return self._shrunk(splits[best], target) if emptied else splits[best]
