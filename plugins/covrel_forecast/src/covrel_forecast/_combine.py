@@ -6,12 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ._distribution import Predictive
 from ._panel import Panel, ceiling
 from ._schedule import Array, Schedule
 from ._steady import steady_steps
-
-# With more relative variance than this a negative binomial gains little but weight at zero.
-MOST_VARIANCE = 4.0
 
 
 @dataclass(frozen=True)
@@ -25,33 +23,7 @@ class Tuning:
 
 
 TUNING = Tuning()
-
-
-@dataclass(frozen=True, eq=False)
-class Predictive:
-    """Negative binomial counts, with the variance dispersion·mean + spread·mean²."""
-
-    mean: Array
-    spread: Array
-    dispersion: float
-
-    def _shape(self) -> tuple[Array, Array]:
-        mean = np.maximum(self.mean, 1e-12)
-        excess = self.dispersion - 1 + np.clip(self.spread, 0, MOST_VARIANCE) * mean + 1e-9
-        return mean / excess, 1 / (1 + excess)
-
-    def limits(self, level: float) -> tuple[Array, Array]:
-        """The central interval, in whole numbers, and never without the mean."""
-        from scipy.stats import nbinom
-
-        tail = (1 - level) / 2
-        lower, upper = nbinom.ppf(tail, *self._shape()), nbinom.isf(tail, *self._shape())
-        return np.fmin(lower, np.floor(self.mean)), np.fmax(upper, np.ceil(self.mean))
-
-    @property
-    def chance_of_none(self) -> Array:
-        size, chance = self._shape()
-        return chance**size
+_LATEST = 1 / 16  # the half-life of the rate that stands beside a single model
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,47 +68,52 @@ def central(panel: Panel, totals: Array, steady: Array, tuning: Tuning = TUNING)
         return steady
     # A mean of logs, so that a few models that expect very many cannot carry the rest.
     models = np.diff(np.expm1(panel.weights @ np.log1p(totals)), prepend=0).clip(0)
-    return models if panel.alone else models * pull(models, steady, tuning)
-
-
-def pull(models: Array, steady: Array, tuning: Tuning = TUNING) -> Array:
-    """The factor by which the no-growth member moves the models' figure."""
+    if panel.alone:
+        return models
     ratio = steady / np.maximum(models, 1e-100)
-    return np.clip(ratio, 1 / tuning.reach, tuning.reach) ** tuning.share
+    return models * np.clip(ratio, 1 / tuning.reach, tuning.reach) ** tuning.share
 
 
-def predict(opinions: Opinions, tuning: Tuning = TUNING) -> list[Predictive]:
-    """The forecast of single steps and running totals, then any other that its limits must cover.
+def predict(opinions: Opinions, tuning: Tuning = TUNING) -> tuple[Array, list[Predictive]]:
+    """The estimates of single steps and running totals, and what their limits must cover.
 
-    One model's word is no ground for a narrow interval, so beside it stands the no-growth member.
+    One model may have lost touch with the latest data, and no other is there to outweigh it. So
+    its limits also cover the forecast that the latest rate goes on.
     """
     panel, elapsed = opinions.panel, opinions.schedule.elapsed
-    steps, rate_variance = steady_steps(panel, opinions.schedule, tuning.half_life)
+    half_life = _LATEST if panel.alone else tuning.half_life
+    steps, rate_variance = steady_steps(panel, opinions.schedule, half_life)
     steady = _with_totals(steps)
     steady_variance = (rate_variance * (steady / (1 + steady)) ** 2)[:, None]
     logs = np.log1p(np.concatenate([opinions.expected, steady[:, None]], axis=1))
     within = np.where(np.isnan(opinions.variance), steady_variance, opinions.variance)
     within = np.concatenate([within, steady_variance], axis=1)
-    weights = np.r_[(1 - tuning.share) * panel.weights, tuning.share if panel.members else 1]
-    between = (logs - (weights @ logs)[:, None]) ** 2
     # The variance of a random walk's average from a to b is a + (b − a)/3.
     starts = np.stack([elapsed[:-1], np.zeros(len(steps))])
     drift = tuning.drift * (starts + (elapsed[1:] - starts) / 3)
-    spread = weights @ (within + between) + drift
+    # No data show that the rate is 0. Jeffreys' prior leaves half a failure over all the time.
+    least = _with_totals(np.diff(0.5 * elapsed / (1 + elapsed)))
+
+    def around(mean: Array, share: float) -> Predictive:
+        weights = np.r_[(1 - share) * panel.weights, share]
+        between = (logs - (weights @ logs)[:, None]) ** 2
+        spread = weights @ (within + between) + drift
+        return Predictive(np.maximum(mean, least), spread, panel.dispersion)
+
     mean = _with_totals(central(panel, opinions.expected[1], steps, tuning))
-    found = [Predictive(mean, spread, panel.dispersion)]
     if panel.alone:
-        found.append(Predictive(np.expm1(weights @ logs), spread, panel.dispersion))
-    return found
+        return mean, [around(mean, 0), around(steady, 1)]
+    return mean, [around(mean, tuning.share if panel.members else 1)]
 
 
 def columns(opinions: Opinions, level: float, tuning: Tuning = TUNING) -> dict[str, Array]:
     """The figures of a forecast, with inf for those that have run away."""
-    found = predict(opinions, tuning)
+    mean, found = predict(opinions, tuning)
     limits = np.array([item.limits(level) for item in found])
-    lower, upper = limits[:, 0].min(axis=0), limits[:, 1].max(axis=0)
+    lower = np.minimum(limits[:, 0].min(axis=0), np.floor(mean))
+    upper = np.maximum(limits[:, 1].max(axis=0), np.ceil(mean))
     lost = np.maximum.accumulate(opinions.runaway)
-    estimate = np.where(lost > 0.5, np.inf, found[0].mean)
+    estimate = np.where(lost > 0.5, np.inf, mean)
     lower, upper = np.where(lost > 0.5, 0, lower), np.where(lost > (1 - level) / 2, np.inf, upper)
     none = np.min([item.chance_of_none[1] for item in found], axis=0)
     return {

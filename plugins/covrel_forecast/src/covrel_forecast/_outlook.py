@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ._combine import MOST_VARIANCE, TUNING, central
+from ._combine import TUNING, central
+from ._distribution import MOST_VARIANCE
 from ._panel import DRAWS, RUNAWAY, Member, Panel
 from ._result import Prediction
 from ._schedule import Array, Schedule
@@ -79,6 +80,8 @@ def to_target(panel: Panel, schedule: Schedule, intensity: float, level: float) 
     expected = np.array([panel.expected(m.fit, m.fit, far) for m in panel.members])
     steady, _ = steady_steps(panel, far, TUNING.half_life)
     estimate = float(crossing(central(panel, expected.cumsum(axis=-1), steady)))
+    if panel.members and panel.weights @ np.isinf(crossing(expected)) > 0.5:
+        estimate = math.inf  # a few models that run dry would drag any mean of logs down
     if not panel.members or panel.members[0].draws is None:
         return Prediction(estimate, 0.0, math.inf)
     deviation = np.sqrt(np.minimum(TUNING.drift * far.elapsed[1:], MOST_VARIANCE))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
@@ -65,14 +66,15 @@ class Forecast:
         """Everything, as `covrel forecast --format json` prints it, but with inf kept."""
         remaining: dict[str, Any] = dict.fromkeys(("estimate", "lower", "upper"))
         remaining |= asdict(self.remaining) if self.remaining else {}
+        target = self.to_target
         return {
             "level": self.level,
             "horizon": self.horizon,
             "step": self.step,
             "total": {**asdict(self.total), "no_failure": self.no_failure, "actual": self.actual},
             "steps": self._steps.reset_index().to_dict("records"),
-            "remaining": {**remaining, "unbounded": remaining["upper"] == float("inf")},
-            "to_target": asdict(self.to_target) if self.to_target else None,
+            "remaining": {**remaining, "unbounded": remaining["upper"] == math.inf},
+            "to_target": target and {**asdict(target), "never": target.estimate == math.inf},
             "models": [{"model": name, "weight": share} for name, share in self.weights.items()],
             "dispersion": self.dispersion,
             "sentences": list(self.sentences),

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from covrel_core import Data, Fit
 
+from ._distribution import central_counts
 from ._panel import own_steps
 from ._result import Prediction
 from ._schedule import Schedule
@@ -20,11 +21,12 @@ METHODS = ("combination", "best model", "no model")
 
 
 def _poisson(mean: float, level: float) -> Prediction:
-    from scipy.stats import poisson
+    from scipy.special import pdtr
 
     if not mean < 1e9:
         return Prediction(math.inf, math.inf, math.inf)
-    return Prediction(mean, *map(float, poisson.interval(level, max(mean, 1e-12))))
+    limits = central_counts(lambda count: pdtr(count, mean), np.array(mean), level)
+    return Prediction(mean, *limits.tolist())
 
 
 def best_model(fit: Fit, schedule: Schedule, level: float) -> Prediction:

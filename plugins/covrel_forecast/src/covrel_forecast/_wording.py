@@ -118,10 +118,15 @@ def _target(needed: Prediction, level: float, schedule: Schedule, intensity: flo
         return f"{target} is never reached (looking {limit} ahead).{soonest * hopeful}"
     latest = "never" if math.isinf(needed.upper) else f"{needed.upper:,.0f}"
     limits = f"{level_name(level)} interval: {needed.lower:,.0f} to {latest}"
+    if not needed.upper:
+        return f"{target} holds already."
     if not needed.estimate:
-        return f"{target} holds already ({limits}, in steps still needed)."
+        return f"{target} seems to hold already (steps still needed, {limits})."
     when = _moment(data, data.end + needed.estimate * schedule.step)
-    return f"{target} is reached after {_steps(needed.estimate, schedule)} ({limits}), at {when}."
+    verb = "may be" if math.isinf(needed.upper) else "is"
+    return (
+        f"{target} {verb} reached after {_steps(needed.estimate, schedule)} ({limits}), at {when}."
+    )
 
 
 def _assumed(panel: Panel, schedule: Schedule, effort: Effort) -> str | None:
