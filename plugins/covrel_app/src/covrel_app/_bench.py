@@ -177,10 +177,13 @@ class Bench:
         return [*self._ranking_fields(), self._holdout_field()]
 
     def _ranking(self) -> Arguments:
-        fields = self._ranking_fields()
-        if len(fields) > 1 and not self.arguments(fields[1:]):
+        rank_by, *weights = self._ranking_fields()
+        if weights and not self.arguments(weights):
             raise cr.InputError("Give at least one measure a weight above 0.")
-        return self.arguments(fields)
+        usual = weights and _forms.weights(_forms.rankings()[self.words(rank_by)[0]].weights)
+        if usual and self.arguments(weights) == usual.arguments(usual.initial):
+            weights = []
+        return self.arguments([rank_by, *weights])
 
     def _rank(self) -> Call[cli.Job]:
         return call(_steps.rank, self._fitted(), self._ranking())

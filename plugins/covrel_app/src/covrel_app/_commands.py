@@ -47,6 +47,10 @@ def shared_options() -> dict[str, click.Option]:
     }
 
 
+def measures() -> list[str]:
+    return [name for name, item in cr.available("measures").items() if isinstance(item, cr.Measure)]
+
+
 def own_options(name: str) -> dict[str, click.Option]:
     return {option.name: option for option in command(name).own}
 
@@ -107,7 +111,8 @@ class Analysis:
 
 
 def is_saved(source: cr.Source) -> bool:
-    return b'"covrel_format"' in source.content[:100]
+    head = source.content[:100].lstrip(b"\xef\xbb\xbf \t\r\n")
+    return head.startswith(b"{") and b'"covrel_format"' in source.content
 
 
 def job_for(source: cr.Source, options: Mapping[str, Any]) -> cli.Job:

@@ -189,13 +189,11 @@ def rankings() -> dict[str, cr.Ranking]:
     return {name: item for item in given for name in (item.name, *item.aliases)}
 
 
-def measures() -> list[str]:
-    return [name for name, item in cr.available("measures").items() if isinstance(item, cr.Measure)]
-
-
 def rank_by(options: Mapping[str, Any], saved: bool) -> Field:
     critics = list(dict.fromkeys(item.name for item in rankings().values()))
-    choices = [("", "default")] * (not saved) + [(name, name) for name in (*critics, *measures())]
+    choices = [("", "default")] * (not saved) + [
+        (name, name) for name in (*critics, *_commands.measures())
+    ]
     text = "A critic ranking combines several measures, with weights that you give."
     implied = critics[0] if options.get("weights") and critics else None
     field = Choice("--rank-by", "Rank by", tuple(choices), help=text)
@@ -203,7 +201,9 @@ def rank_by(options: Mapping[str, Any], saved: bool) -> Field:
 
 
 def weights(initial: Mapping[str, float]) -> Field:
-    field = field_of(_commands.shared_options()["weights"], measures(), placeholder="0", help="")
+    field = field_of(
+        _commands.shared_options()["weights"], _commands.measures(), placeholder="0", help=""
+    )
     return field.starting(initial)
 
 

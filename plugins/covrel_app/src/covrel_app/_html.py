@@ -101,11 +101,9 @@ def _picture(picture: Picture, button: Button) -> Tag:
 
 
 def _table(table: Table, button: Button) -> Tag:
-    cut = len(table.text) < table.rows
-    note = f"The first {len(table.text):,} of {table.rows:,} rows. The CSV file holds all."
     body = [
         tags.div(HTML(_grid(table)), class_="scroll", tabindex=0),
-        tags.p(note, class_="hint") if cut else None,
+        tags.p(table.hint, class_="hint") if table.hint else None,
     ]
     return _panel(table, button, body, "wide" if table.wide else "")
 

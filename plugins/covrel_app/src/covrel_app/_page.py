@@ -9,7 +9,7 @@ from shiny import ui
 
 from ._html import action
 
-EXAMPLES = {
+_EXAMPLES = {
     "weekly": "Weekly counts with effort",
     "daily": "Daily counts",
     "times": "Failure times",
@@ -52,7 +52,6 @@ def page() -> Tag:
     )
     return ui.page_fluid(
         head,
-        ui.busy_indicators.use(spinners=False, pulse=False),
         top,
         tabs,
         title="covrel",
@@ -72,7 +71,7 @@ def _tab(name: str, form: list[TagChild], view: str) -> Any:
 def _opener() -> Tag:
     examples = [
         action(name, f"example:{name}", "outline-secondary", title=title)
-        for name, title in EXAMPLES.items()
+        for name, title in _EXAMPLES.items()
     ]
     return tags.div(
         ui.input_file("upload", "Open a file", width="100%", placeholder="or drop one here"),
@@ -84,8 +83,8 @@ def _opener() -> Tag:
 
 def _plan() -> Tag:
     return tags.div(
-        ui.input_file("plan", "Effort for each interval", width="100%", placeholder="a CSV file"),
-        tags.div("A column for each covariate, and a row for each interval.", class_="hint"),
+        ui.input_file("plan", "Or a plan of effort", width="100%", placeholder="a CSV file"),
+        tags.div("A column for each covariate, a row for each coming interval.", class_="hint"),
         ui.output_ui("plan_in_use"),
         class_="field",
         id="plan-field",

@@ -21,7 +21,7 @@ _PROMPTS = {
     "allocate": "Enter a budget to spend, or the defects to find.",
     "release": "Enter the three costs, a reliability target or an intensity target.",
 }
-_RARE = ("floors", "fixed", "level", "lifecycle")
+_RARE = ("floors", "fixed", "level", "lifecycle", "cuts")
 
 
 class Questions:
@@ -97,12 +97,14 @@ class Questions:
     def plan(self) -> cr.Source | None:
         """The table of future effort, if one was given for this file."""
         file, source = self._plan()
-        return source if file is self.bench.loaded().file and self.takes_plan() else None
+        current = file is self.bench.loaded().file and self.bench.comparison().data.covariates
+        return source if current else None
 
     def forecast(self) -> Question:
         name = self._word(self._view_field())
         own = self.bench.arguments(self._own_fields(name, "forecast"))
-        return self._planned(self._question(name, "forecast", own))
+        question = self._question(name, "forecast", own)
+        return self._planned(question) if self.forecasting() else question
 
     def _planned(self, question: Question) -> Question:
         if (plan := self.plan()) is None:
@@ -111,13 +113,16 @@ class Questions:
         return replace(question, own=own, files=(("plan", plan),))
 
     def report(self) -> Question:
-        """The report, with what was entered on both tabs. Decide's word is the last."""
-        taken = {
-            flag for option in _commands.own_options("report").values() for flag in option.opts
-        }
+        """The report, with what was entered on both tabs."""
         fields = self._own_fields("forecast", "forecast")
         fields += [field for name in _DECISIONS for field in self._own_fields(name, "decide")]
-        own = {part[0]: part for part in self.bench.arguments(fields) if part[0] in taken}
+        own: dict[str, tuple[str, ...]] = {}
+        for argument in self.bench.arguments(fields):
+            if (other := own.setdefault(argument[0], argument)) != argument:
+                raise cr.InputError(
+                    f"A report takes one {argument[0]}, but Forecast and Decide give {other[-1]} "
+                    f"and {argument[-1]}. Make them the same, or clear one."
+                )
         analysis, job = self.bench.analysis(), self.bench.ranked()
         return self._planned(Question("report", analysis, job, tuple(own.values())))
 

@@ -88,7 +88,14 @@ class Screen:
 
     def download(self, token: str) -> None:
         if download := self._offers.get(token):
-            self.bench.runner.start(self._send(download))
+            self.send(download)
+
+    def send(self, download: Download) -> None:
+        self.bench.runner.start(self._send(download))
+
+    def complain(self, error: InputError, name: str | None = None) -> None:
+        text = ui.tags.span(str(error))
+        ui.notification_show(text, duration=None, id=name, type="error", session=self.session)
 
     async def _send(self, download: Download) -> None:
         runner, pending = self.bench.runner, Pending(secrets.token_hex(4), "Working")
@@ -97,9 +104,7 @@ class Screen:
         try:
             content = await runner.workers.run(download.content, runner.listener(pending))
         except InputError as error:
-            ui.notification_show(
-                str(error), duration=None, id=pending.name, type="error", session=self.session
-            )
+            self.complain(error, pending.name)
             return
         ui.notification_remove(pending.name, session=self.session)
         message: dict[str, object] = {

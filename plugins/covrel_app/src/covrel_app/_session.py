@@ -16,7 +16,6 @@ from . import _forms, _html, _views
 from ._bench import Bench
 from ._commands import File
 from ._fields import Choice, Field
-from ._page import EXAMPLES
 from ._questions import Questions
 from ._screen import Screen
 from ._task import NO_RESULT, Runner, Waiting
@@ -24,11 +23,13 @@ from ._view import Download, View, table
 from ._views import Question
 from ._workers import Call, Workers, call
 
+_REPORTS = ("html", "pdf", "xlsx")
+
 
 def serve_session(workers: Workers, start: File | None, session: Session) -> None:
     bench = Bench(Runner(session, workers), start)
     screen, questions = Screen(bench), Questions(bench)
-    _header(screen, questions)
+    _header(screen)
     _data_tab(screen)
     _model_tabs(screen)
     _question_tabs(screen, questions)
@@ -36,18 +37,12 @@ def serve_session(workers: Workers, start: File | None, session: Session) -> Non
     @reactive.effect
     @reactive.event(session.input.action)
     def act() -> None:
-        name, _, detail = str(session.input.action()).partition(":")
-        if name == "example" and detail in EXAMPLES:
-            bench.opened.set(File(f"example:{detail}", cr.Source.open(f"example:{detail}")))
-        elif name == "back" and (loaded := bench.last_good()):
-            bench.opened.set(loaded.file)
-        elif name == "download":
-            screen.download(detail)
-        elif name == "drop-plan":
-            questions.set_plan(None)
-        elif name in ("fit", "stop"):
-            with contextlib.suppress(*NO_RESULT):  # the page already says what is lacking
-                (bench.start_fit if name == "fit" else bench.stop_fit)()
+        try:
+            _act(screen, questions, *str(session.input.action()).partition(":")[::2])
+        except cr.InputError as error:
+            screen.complain(error)
+        except NO_RESULT:  # the page already says what is lacking
+            pass
 
     @reactive.effect
     @reactive.event(session.input.upload)
@@ -61,6 +56,33 @@ def serve_session(workers: Workers, start: File | None, session: Session) -> Non
     def open_plan() -> None:
         with contextlib.suppress(*NO_RESULT):
             questions.set_plan(_uploaded(session.input.plan()))
+
+
+def _act(screen: Screen, questions: Questions, name: str, detail: str) -> None:
+    """Do what a button says."""
+    bench = screen.bench
+    if name == "example":
+        bench.opened.set(File(f"example:{detail}", cr.Source.open(f"example:{detail}")))
+    elif name == "back" and (loaded := bench.last_good()):
+        bench.opened.set(loaded.file)
+    elif name == "fit":
+        bench.start_fit()
+    elif name == "stop":
+        bench.stop_fit()
+    elif name == "drop-plan":
+        questions.set_plan(None)
+    elif name == "download":
+        screen.download(detail)
+    elif name == "save":
+        content = call(_views.saved_analysis, bench.ranked())
+        screen.send(Download(name, f"{_stem(bench)}-analysis.json", content))
+    elif name == "report" and detail in _REPORTS:
+        content = call(_views.report, questions.report(), f"report.{detail}")
+        screen.send(Download(name, f"{_stem(bench)}-report.{detail}", content))
+
+
+def _stem(bench: Bench) -> str:
+    return Path(bench.loaded().file.source.name.replace(":", "-")).stem
 
 
 def _uploaded(files: list[dict[str, Any]]) -> cr.Source:
@@ -79,9 +101,8 @@ def _or_nothing(content: Callable[[], TagChild]) -> Callable[[], TagChild]:
     return quiet
 
 
-def _header(screen: Screen, questions: Questions) -> None:
+def _header(screen: Screen) -> None:
     bench = screen.bench
-    offered: list[Download] = []  # keeps them alive
 
     def summary() -> TagChild:
         job = bench.loaded().job
@@ -107,18 +128,15 @@ def _header(screen: Screen, questions: Questions) -> None:
         return None
 
     def exports() -> TagChild:
-        job, report = bench.ranked(), questions.report()
-        stem = Path(bench.loaded().file.source.name.replace(":", "-")).stem
-        offered[:] = [
-            Download(
-                kind.upper(), f"{stem}-report.{kind}", call(_views.report, report, f"report.{kind}")
-            )
-            for kind in ("html", "pdf", "xlsx")
+        bench.ranked()
+        reports = [
+            _html.action(kind.upper(), f"report:{kind}", "outline-secondary") for kind in _REPORTS
         ]
-        offered.append(
-            Download("Save analysis", f"{stem}-analysis.json", call(_views.saved_analysis, job))
-        )
-        return [tags.span("Report"), *map(screen.button, offered)]
+        return [
+            tags.span("Report"),
+            *reports,
+            _html.action("Save analysis", "save", "outline-secondary"),
+        ]
 
     for content in (summary, banner, exports):
         screen.output(content.__name__, _or_nothing(content))

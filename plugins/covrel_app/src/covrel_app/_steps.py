@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import covrel_core as cr
+import numpy as np
 import pandas as pd
 from covrel_core import cli
 
@@ -59,7 +60,13 @@ def read(analysis: Analysis) -> tuple[cli.Job, Mapping[str, Any]]:
 def fit(analysis: Analysis) -> cli.Job:
     """The job with its fits and all their measures, so that ranking them again is quick."""
     job = analysis.job()
-    comparison = replace(job, progress=progress("Fitting hazards")).comparison
+    comparison = job.saved
+    if comparison is None:
+        # A ranking keeps the order of fits that tie, so none may come before the user's own.
+        measure = next(iter(_commands.measures()), "")
+        level: Any = cr.Ranking("none", lambda values, _: np.zeros(len(values)), {measure: 1})
+        options = {**job.options, "rank_by": level, "weights": None}
+        comparison = cr.compare(job.data, **options, progress=progress("Fitting hazards"))
     hazards: dict[str, list[cr.Fit]] = {}
     for item in comparison:
         hazards.setdefault(item.hazard, []).append(item)

@@ -9,10 +9,14 @@ from typing import Any
 import covrel_core as cr
 import pandas as pd
 from covrel_core import cli
+from covrel_report import plots
 
 from ._workers import Call, call
 
 MOST_ROWS = 1000  # on the page; a download has all
+_ROWS_IN_SIGHT = 12
+_TWO_ABREAST = 900  # pixels, as in app.css
+_PIXELS_PER_INCH = 96
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +33,9 @@ class Table:
     title: str
     text: pd.DataFrame  # as it is shown
     numbers: dict[int, list[float]]  # the columns that sort by value, by position
-    rows: int
     wide: bool
     downloads: Sequence[Download]
+    hint: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +83,10 @@ def table(title: str, name: str, frame: pd.DataFrame, whole: Call[bytes] | None 
         if column.dtype.kind in "fiu"
     }
     download = Download("CSV", f"{name}.csv", whole or call(csv, frame))
-    return Table(title, text, numbers, len(frame), text.shape[1] > 6, [download])
+    hint = f"{len(frame):,} rows" * (len(frame) > _ROWS_IN_SIGHT)
+    if len(frame) > MOST_ROWS:
+        hint = f"The first {MOST_ROWS:,} of {hint}. The CSV file holds all."
+    return Table(title, text, numbers, text.shape[1] > 6, [download], hint)
 
 
 @dataclass(frozen=True)
@@ -106,11 +113,5 @@ class Easel:
         return Picture(title, svg, "", downloads, wide)
 
 
-_TWO_ABREAST = 900  # as in app.css
-_PIXELS_PER_INCH = 96
-
-
 def _image(plot: Callable[..., Any], result: Any, kind: str, options: dict[str, Any]) -> bytes:
-    from covrel_report import plots
-
     return plots.image(plot, result, kind, **options)

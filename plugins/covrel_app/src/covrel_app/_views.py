@@ -18,7 +18,7 @@ from covrel_report import plots
 
 from . import _commands
 from ._commands import Analysis, Arguments
-from ._view import Easel, Picture, Table, View, csv, made, table
+from ._view import MOST_ROWS, Easel, Picture, Table, View, csv, made, table
 from ._workers import call, progress
 
 CURVES: dict[str, tuple[str, Callable[..., Any]]] = {
@@ -27,6 +27,7 @@ CURVES: dict[str, tuple[str, Callable[..., Any]]] = {
     "mtbf": ("Time between failures", plots.mtbf),
     "reliability": ("Reliability growth", plots.reliability),
 }
+_USUAL_MEASURES = ("llf", "aic", "aicc", "bic", "sse", "psse")
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class Question:
         return self.analysis.line(self.name, self.own)
 
     def run(self, **instead: Any) -> cli.Output:
-        job = replace(self.job or self.analysis.job(), progress=progress("Working"))
+        job = replace(self.job or self.analysis.job(), top=MOST_ROWS, progress=progress("Working"))
         with tempfile.TemporaryDirectory() as folder:
             for option, source in self.files:
                 path = Path(folder, re.sub(r"[^\w. -]|^\.", "_", source.name))
@@ -108,14 +109,14 @@ def models(question: Question, easel: Easel, curve: str, label: str, also: Seque
         easel("Residuals", plots.residuals, fit),
     ]
     if fit.covariates:
-        parts.append(easel("Covariate effects", plots.effects, fit, wide=True))
+        parts.append(easel("Covariate effects", plots.effects, fit))
     if fit.path is not None:
-        parts.append(easel("Path of the search", plots.likelihood, fit, wide=True))
+        parts.append(easel("Path of the search", plots.likelihood, fit))
     fitted = pd.DataFrame(
         {"time": fit.data.times, "observed": fit.data.cumulative}
         | {item.label: item.fitted for item in drawn}
     )
-    parts.append(replace(table("Cumulative defects, fitted", "fitted", fitted), wide=True))
+    parts.append(table("Cumulative defects, fitted", "fitted", fitted))
     own = [] if fit is comparison.best else [f"{fit.label}: {doubt}" for doubt in fit.doubts]
     return replace(view, parts=parts, notes=[*comparison.notes, *own])
 
@@ -128,6 +129,7 @@ def compare(question: Question, easel: Easel) -> View:
     rows["reason"] = rows["reason"].fillna("")
     which = "covariates" if comparison.data.covariates else "family"
     leading = ["hazard", which, "status", "score", "remaining"]
+    leading += [name for name in _USUAL_MEASURES if name in rows]
     rest = [name for name in rows if name not in (*leading, "covariates", "family")]
     parts: list[Table | Picture] = [
         table("Ranking", "ranking", rows[leading + rest], call(_as_csv, question)),
@@ -153,7 +155,11 @@ def forecast(question: Question, easel: Easel) -> View:
 
 def backtest(question: Question, easel: Easel) -> View:
     output, view = _asked(question)
-    return replace(view, parts=[replace(_result_table("Backtest", "backtest", output), wide=True)])
+    parts: list[Table | Picture] = [
+        replace(_result_table("Backtest", "backtest", output), wide=True),
+        easel("Earlier forecasts", plots.backtest, output.result, wide=True),
+    ]
+    return replace(view, parts=parts)
 
 
 def decision(question: Question, easel: Easel) -> View:
@@ -161,7 +167,9 @@ def decision(question: Question, easel: Easel) -> View:
     output, view = _asked(question)
     answer: cr.Answer = output.result
     name = question.name.split()[-1]
-    parts: list[Table | Picture] = [replace(_result_table("Answer", name, output), wide=True)]
+    about = " ".join((_commands.command(question.name).help or "").split())
+    rows = replace(_result_table("Answer", name, output), wide=True, hint=about)
+    parts: list[Table | Picture] = [rows]
     if question.name == "allocate":
         parts += [
             easel("Allocation", plots.allocation, answer),
@@ -170,7 +178,7 @@ def decision(question: Question, easel: Easel) -> View:
         ]
     elif question.name == "release" and "cost" in answer.details:
         parts.append(easel("Cost curve", plots.release_cost, answer))
-    parts += [table(key.capitalize(), key, rows) for key, rows in answer.details.items()]
+    parts += [table(key.capitalize(), key, more) for key, more in answer.details.items()]
     return replace(view, parts=parts)
 
 

@@ -2,19 +2,29 @@
 "use strict";
 
 const TYPING_PAUSE = 500; // milliseconds
-const timers = new WeakMap();
+const timers = new Map();
+const entered = new Map(); // the words of each field that the user has touched, by its key
+
+const controlsOf = (field) => [...field.querySelectorAll("input, select, textarea")];
 
 function wordsOf(field) {
-  return [...field.querySelectorAll("input, select, textarea")].flatMap((control) => {
+  return controlsOf(field).flatMap((control) => {
     if (control.type !== "checkbox" || control.checked) return [control.value];
     return "switch" in control.dataset ? [""] : [];
   });
 }
 
-function send(field) {
-  clearTimeout(timers.get(field));
-  Shiny.setInputValue(field.dataset.key, wordsOf(field));
-  field.classList.remove("unsent");
+function send(field, pause = 0) {
+  const { key } = field.dataset;
+  const deliver = () => {
+    Shiny.setInputValue(key, entered.get(key));
+    field.classList.remove("unsent");
+  };
+  entered.set(key, wordsOf(field));
+  field.classList.add("unsent"); // hides the results, which no longer match the form
+  clearTimeout(timers.get(key));
+  if (pause) timers.set(key, setTimeout(deliver, pause));
+  else deliver();
 }
 
 document.addEventListener("change", ({ target }) => {
@@ -24,21 +34,62 @@ document.addEventListener("change", ({ target }) => {
 
 document.addEventListener("input", ({ target }) => {
   const field = target.closest("[data-key]");
-  if (!field || !["text", "textarea"].includes(target.type)) return;
-  field.classList.add("unsent"); // hides the results, which no longer match the form
-  clearTimeout(timers.get(field));
-  timers.set(field, setTimeout(send, TYPING_PAUSE, field));
+  if (field && ["text", "textarea"].includes(target.type)) send(field, TYPING_PAUSE);
 });
+
+// A form may be drawn anew while an entry is on its way to the server. It must show that entry.
+function restore(field) {
+  const words = entered.get(field.dataset.key);
+  if (!words || JSON.stringify(words) === JSON.stringify(wordsOf(field))) return;
+  controlsOf(field).forEach((control, place) => {
+    if (control.type === "checkbox") control.checked = words.includes(control.value);
+    else control.value = words[place];
+  });
+}
+
+let focused = null;
+document.addEventListener("focusin", ({ target }) => {
+  const field = target.closest("[data-key]");
+  focused = field && { target, key: field.dataset.key, place: controlsOf(field).indexOf(target) };
+});
+
+function refocus() {
+  if (!focused || focused.target.isConnected || document.activeElement !== document.body) return;
+  const field = document.querySelector(`[data-key="${focused.key}"]`);
+  const control = field && controlsOf(field)[focused.place];
+  control?.focus({ preventScroll: true });
+  if (control?.type === "text") control.selectionStart = control.value.length;
+}
+
+for (const aside of document.querySelectorAll("aside")) {
+  new MutationObserver(() => {
+    aside.querySelectorAll("[data-key]").forEach(restore);
+    refocus();
+  }).observe(aside, { childList: true, subtree: true });
+}
+
+// The reader's message names an option, which should then be in sight.
+new MutationObserver(() => {
+  const section = document.querySelector("#data_form details");
+  if (section && document.querySelector("#data_view .error")) section.open = true;
+}).observe(document.querySelector("#data_view"), { childList: true });
 
 document.addEventListener("click", ({ target }) => {
   const button = target.closest("button");
   if (!button) return;
   const { action, tick, sort, copy } = button.dataset;
   if (action) Shiny.setInputValue("action", action, { priority: "event" });
+  if (action === "back" || action?.startsWith("example:")) forgetUpload("upload");
+  if (action === "drop-plan") forgetUpload("plan");
   if (tick) tickAll(button, tick === "all");
   if (sort !== undefined) sortBy(button.parentElement);
   if (copy !== undefined) copyCommand(button);
 });
+
+function forgetUpload(id) {
+  document.getElementById(id).closest(".input-group").querySelector("[type=text]").value = "";
+  document.getElementById(`${id}_progress`).style.visibility = "hidden";
+}
 
 function tickAll(button, on) {
   const group = button.closest(".group").parentElement;
