@@ -7,7 +7,8 @@ from covrel_core import Positive, Probability, Real, discrete_hazard
 from covrel_core.special import softplus
 
 
-@discrete_hazard("gm", b=Probability())
+# The start is that of the published ECM algorithm.
+@discrete_hazard("gm", b=Probability(start=lambda data: -np.expm1(-2 / (data.n + 1))))
 def geometric(i: Any, b: Any) -> Any:
     """Geometric."""
     return b

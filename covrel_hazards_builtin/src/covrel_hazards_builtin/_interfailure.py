@@ -1,4 +1,4 @@
-"""Failure rates z_k. The scale of each (φ, D, λ₀, w₁ + w₂) is the fit's ω."""
+"""Failure rates z_k. The scale of each (φ, D, λ₀·N₀^α, w₁ + w₂) is the fit's ω."""
 
 from typing import Any
 
@@ -20,8 +20,11 @@ def moranda(k: Any, c: Any) -> Any:
 
 @failure_rate("xie", log=True, n0=FaultCount(), alpha=Between(1, np.inf))
 def xie(k: Any, n0: Any, alpha: Any) -> Any:
-    """Xie's power of the remaining faults."""
-    return alpha * np.log(n0 - k + 1)
+    """Xie's power of the remaining faults.
+
+    It is divided by N₀^α, which would overflow on the way to its limit, Moranda's model.
+    """
+    return alpha * np.log1p((1 - k) / n0)
 
 
 @failure_rate("cfsl", log=True, share=Probability(), ratio=Probability(), c2=Probability())

@@ -12,7 +12,7 @@ from .batch import FLAT, Batch
 from .estimate import UNBOUNDED_RATIO, Estimate
 
 _SHORTFALL = 0.01  # a predicted gain above this means that the search did not finish
-_LOG_ASTRONOMICAL = 500
+_LOG_ASTRONOMICAL = 300
 
 
 def assess(batch: Batch, points: Array, squares: bool) -> list[Estimate]:
@@ -112,7 +112,10 @@ def _describe(limits: dict[str, float], faults: str | None, has_total: bool) -> 
         return None
     arrows = ", ".join(arrow(name, limit) for name, limit in limits.items())
     if has_total and limits.get(faults or "omega") == math.inf:
-        return f"the total is unbounded, as the data show too little slowing to limit it ({arrows})"
+        return (
+            "the total is unbounded: failures have slowed too little to hold it below "
+            f"{UNBOUNDED_RATIO:g} times those found"
+        )
     return f"the best fit is a limit of the model ({arrows})"
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -34,6 +35,12 @@ class Batch:
         self.free = np.zeros((len(models), size + len(pool)), bool)
         for row, columns in zip(self.free, self.columns, strict=True):
             row[columns] = True
+
+    @functools.cached_property
+    def coarse(self) -> Space | None:
+        """For long data, a cheap approximation at β = 0."""
+        family = self.family.coarse()
+        return None if family is None else Space(family, self.space.spreads)
 
     def positions(self, estimates: Sequence[Estimate]) -> Array:
         values = np.zeros(self.free.shape)

@@ -8,7 +8,7 @@ from typing import Literal
 Status = Literal["converged", "boundary", "failed"]
 
 # A total this many times the failures found is one that the data do not bound.
-UNBOUNDED_RATIO = 1000.0
+UNBOUNDED_RATIO = 100.0
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from .._plugins.contributions import Estimator
 from .batch import Batch, maximise
 from .covariance import standard_errors
 from .estimate import UNBOUNDED_RATIO, Estimate
-from .objective import Objective, Space
+from .objective import Objective
 from .starts import screen
 
 Z = 1.959963984540054  # the normal quantile of a 95% interval
@@ -76,8 +76,7 @@ class _Profiles:
         self.floor = np.where(scale, centre - _SCALE_RANGE, np.where(self.is_omega, -5.0, 0.0))
         self.ceiling = np.where(scale, centre + _SCALE_RANGE, math.log(UNBOUNDED_RATIO * total))
         self.centre = np.minimum(centre, self.ceiling)
-        coarse = family.coarse()
-        self.fresh = screen(Space(coarse, batch.space.spreads) if coarse else batch.space)[0]
+        self.fresh = screen(batch.coarse or batch.space)[0]
 
     def at(self, which: Array, x: Array, starts: Array, afresh: Array) -> tuple[Array, Array]:
         """Profiles `which` at `x`, and the points that attain them.

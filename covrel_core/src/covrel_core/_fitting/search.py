@@ -48,16 +48,15 @@ def _blame(model: Model, estimator: Estimator, error: Exception) -> str:
 
 def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:
     squares = estimator.objective == "squares"
-    coarse = None if squares else batch.family.coarse()
-    space = batch.space if coarse is None else Space(coarse, batch.space.spreads)
-    starts = screen(space)
-    models = np.repeat(np.arange(len(batch.models)), len(starts))
-    objective = Objective(
-        np.tile(starts, (len(batch.models), 1)), batch.free[models], models, space, _squares=squares
-    )
+    if squares or batch.coarse is None:
+        plain = with_covariates = screen(batch.space)
+    else:
+        plain, with_covariates = _starts_for_long_data(batch.coarse, estimator)
+    starts = [with_covariates if model.covariates else plain for model in batch.models]
+    models = np.repeat(np.arange(len(starts)), [len(rows) for rows in starts])
+    free = batch.free[models]
+    objective = Objective(np.concatenate(starts), free, models, batch.space, _squares=squares)
     best, _, search = maximise(estimator, objective)
-    if coarse is not None:
-        best, _, search = maximise(estimator, batch.objective(search.points[best]))
     estimates = assess(batch, search.points[best], squares)
     if search.paths is None:
         return estimates
@@ -65,6 +64,15 @@ def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:
         replace(found, path=_natural(batch, search.paths[row], columns))
         for found, row, columns in zip(estimates, best, batch.columns, strict=True)
     ]
+
+
+def _starts_for_long_data(coarse: Space, estimator: Estimator) -> tuple[Array, Array]:
+    """The best maximum on the grouped rows; and for models with covariates, some starts more."""
+    starts = screen(coarse)
+    free = np.broadcast_to(np.arange(starts.shape[1]) < coarse.size, starts.shape)
+    objective = Objective(starts, free, np.zeros(len(starts), int), coarse, 1e-3)
+    best, _, search = maximise(estimator, objective)
+    return search.points[best], np.r_[search.points[best], starts[:3]]
 
 
 def _natural(batch: Batch, path: Array, columns: list[int]) -> list[list[float]]:

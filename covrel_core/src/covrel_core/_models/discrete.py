@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .._data.series import Array, Data
-from .family import Family, Future, MeanFunction, Parameters, pick, sums_before
+from .family import FAINTEST, Family, Future, MeanFunction, Parameters, pick, sums_before
 from .intervals import IntervalMean
 from .links import LINKS
 from .model import Model
@@ -32,6 +32,7 @@ class Discrete(Family):
         (value,), pullback = self._trace(theta, jacobian)
         s = self._log_survival(value)
         a, found, by_s, by_eta = self._log_weights(s, beta @ self.x)
+        a[s.min(axis=1) > -FAINTEST] = np.nan
         if pullback is None:
             return a, None
         size = theta.shape[1]

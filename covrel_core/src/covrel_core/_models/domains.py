@@ -3,27 +3,31 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
-from .._data.series import Array
+from .._data.series import Array, Data
 from .._errors import PluginError
 
 
 @dataclass(frozen=True)
 class Between:
-    """A parameter between `lower` and `upper`; either may be infinite. `start` is a hint."""
+    """A parameter between `lower` and `upper`; either may be infinite.
+
+    `start` is an optional hint for the search: a number, or a function of the data.
+    """
 
     lower: float
     upper: float
     _: KW_ONLY
-    start: float | None = None
+    start: float | Callable[[Data], float] | None = None
 
     def __post_init__(self) -> None:
         if not self.lower < self.upper:
             raise PluginError(f"{self}: the lower limit must be below the upper.")
-        if self.start is not None and not self.lower < self.start < self.upper:
+        if isinstance(self.start, int | float) and not self.lower < self.start < self.upper:
             raise PluginError(f"{self}: the start must lie between the limits.")
 
 

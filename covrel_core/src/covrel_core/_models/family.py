@@ -23,6 +23,9 @@ from .model import Model
 from .probe import takes_batches
 from .tracing import Pullback, evaluate, trace
 
+# A curve this faint has parts that underflow to 0, which would flatter its likelihood.
+FAINTEST = 1e-250
+
 # Gives the transformed covariates of a number of future rows, as plan × covariate × row.
 Future = Callable[[int], Array]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._data.series import Array, Data
 from .domains import Axis
-from .family import Family, Future, MeanFunction, Parameters, pick, sums_before
+from .family import FAINTEST, Family, Future, MeanFunction, Parameters, pick, sums_before
 from .intervals import IntervalMean
 from .model import Model
 from .units import axes_for, time_units
@@ -41,7 +41,7 @@ class _Nhpp(Family):
     def _log_growth(self, start: Array | float, end: Array) -> Array:
         """ln(M(end) − M(start)), from the formula's values at both."""
         rise = end - start
-        rise = np.where(rise < _SMALLEST, 0, rise)
+        rise = np.where(rise < _SMALLEST, np.where(rise < -1e-9 * end, np.nan, 0), rise)
         return np.log(rise) if self.endless else np.log(-np.expm1(-rise)) - start
 
     def _log_density(self, value: Array, slope: Array) -> Array:
@@ -69,6 +69,7 @@ class NhppCounts(_Nhpp):
         (end,), pullback = self._trace(theta, jacobian)
         start = _previous(end)
         a = self._log_growth(start, end) + beta @ self.x
+        a[end[:, -1] < FAINTEST] = np.nan
         if pullback is None:
             return a, None
         at_end = pullback(np.ones(end.shape))
@@ -94,6 +95,7 @@ class NhppTimes(_Nhpp):
         (value, slope), pullback = self._trace(theta, jacobian, slope=True)
         a = self._log_density(value, slope)
         a[:, -1] = self._log_growth(0.0, value[:, -1])
+        a[value[:, -1] < FAINTEST] = np.nan
         if pullback is None:
             return a, None
         by_value, by_slope = np.full(a.shape, 0.0 if self.endless else -1.0), 1 / slope

@@ -224,7 +224,7 @@ class Fit(Curve):
     def project(
         self, horizon: int, effort: Effort = None, step: float | None = None
     ) -> pd.DataFrame:
-        """For each coming interval: its end, the failures expected, their sum, and the intensity."""
+        """For each coming interval: its end, the failures expected, the mean, and the intensity."""
         import pandas as pd
 
         ends = self._edges(horizon, step)[1:]

@@ -15,7 +15,7 @@ from .details import measure
 from .fit import Fit
 
 DEFAULT_RANKING = "aicc"
-_TIE = 1e-4  # scores this close, relatively, differ only by where a search happened to stop
+_TIE = 2e-3  # values of a criterion this close differ only by where a search happened to stop
 
 
 def resolve(
@@ -53,7 +53,7 @@ def rank(
         scores = keys = _merge_ties(keys, 1e-9)
     elif isinstance(ranking, Measure) and scored.any():
         column = values[:, 0]
-        keys = _merge_ties(column, _TIE * (1 if ranking.criterion else 0.01 * np.abs(column)))
+        keys = _merge_ties(column, _TIE if ranking.criterion else 1e-8 * np.abs(column))
         if ranking.criterion:  # the likelihood relative to the best
             scores = np.exp((keys - np.nanmax(keys)) / 2)
         else:  # the share of the fits that it matches or beats

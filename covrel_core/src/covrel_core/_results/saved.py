@@ -69,7 +69,7 @@ def load(source: str | os.PathLike[str] | Source) -> Comparison:
         raise
     except (ValueError, KeyError, TypeError, AttributeError, IndexError) as error:
         raise InputError(
-            f"{source.name} is a damaged saved analysis ({type(error).__name__}: {error}). "
+            f"{source.name} is a damaged saved analysis ({error!r}). "
             "Fit the data again, with --save."
         ) from None
 

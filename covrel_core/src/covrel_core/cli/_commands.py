@@ -111,7 +111,7 @@ class _Problems(click.Group):
 solve_command = _Problems(
     "solve",
     subcommand_metavar="NAME DATA [OPTIONS]",
-    help="Solve any plugin's problem on the best model.\n\nFor its inputs: covrel solve NAME --help",
+    help="Solve any plugin's problem on the best model.\n\nSee: covrel solve NAME --help",
 )
 
 

@@ -172,7 +172,10 @@ def _drawn(table: pd.DataFrame, style: str) -> str:
     def draw(chosen: Sequence[int]) -> str:
         header, *rows = zip(*(columns[j] for j in chosen), strict=True)
         if style == "table":  # as plain rows, since tabulate pads headers wider than they need be
-            header, rows = (), [header, tuple("-" * _column_width(columns[j]) for j in chosen), *rows]
+            header, rows = (
+                (),
+                [header, tuple("-" * _column_width(columns[j]) for j in chosen), *rows],
+            )
         return tabulate(
             rows,
             header,

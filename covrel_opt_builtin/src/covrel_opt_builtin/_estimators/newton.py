@@ -16,7 +16,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 _LONGEST_STEP = 3.0
+_LONGEST_DETOUR = 3
 _MOST_STEPS = 300
+_RIDGE_TOLERANCE = 3e-4  # a curved ridge to a limit yields its last gains too slowly
 
 
 @dataclass
@@ -56,46 +58,61 @@ def _climb(objective: Objective) -> Array:
     unused = np.zeros(len(found), bool)
     best = _Points(found.copy(), value, gradient, information, 0 * information, unused)[rows]
     here, radius = best, np.ones(len(rows))
+    # Steps since the last better point, and steps to where there was no value at all.
+    detour, walls = np.zeros((2, len(rows)), int)
     for count in range(_MOST_STEPS if found.shape[1] and rows.size else 0):
-        # A step along a curved ridge lands below it. It gets one more step to climb back on.
-        astray = here.value < best.value
-        step, gain, promise = _propose(here, radius, astray, limits)
-        lost = astray & (here.value + gain <= best.value)
+        # A step along a curved ridge lands below it, and gets a few more to climb back on.
+        step, gain, promise = _propose(here, radius, detour > 0, limits)
+        lost = (detour > 0) & (here.value + 1.5 * gain <= best.value)
         if lost.any():
-            here, astray = best.where(lost, here), astray & ~lost
-            radius = np.where(lost, radius / 4, radius)
+            here, detour = best.where(lost, here), detour * ~lost
+            radius = np.where(lost, radius / 3, radius)
             step[lost], gain[lost], promise[lost] = _propose(
-                here[lost], radius[lost], astray[lost], limits
+                here[lost], radius[lost], detour[lost] > 0, limits
             )
         np.maximum.at(record, models[rows], best.value)
         behind = record[models[rows]] - best.value
-        done = (promise < objective.tolerance) | (gain < objective.tolerance / 100)
-        if count >= 3:  # give up a start that is bound for a lower summit, or for the same one
-            done |= (behind > 30 * promise) & (promise < 0.3)
-            done |= (behind > 0.5 * promise) & (promise < 1e-3)
-        done &= ~astray
+        done = (detour == 0) & _finished(count, gain, promise, behind, walls, objective.tolerance)
         if done.any():
             # So close to the summit, the last step needs no check.
-            last = (done & (promise < objective.tolerance))[:, None] & (np.abs(step).max(1) < 1e-2)[:, None]
-            found[rows[done]] = (best.position + step * last)[done]
-            rows, radius, step, gain, astray = (
-                v[~done] for v in (rows, radius, step, gain, astray)
-            )
-            best, here = best[~done], here[~done]
+            last = done & (promise < objective.tolerance) & (np.abs(step).max(axis=1) < 1e-2)
+            found[rows[done]] = (best.position + step * last[:, None])[done]
+            going = np.flatnonzero(~done)
+            state = (rows, radius, step, gain, promise, detour, walls)
+            rows, radius, step, gain, promise, detour, walls = (array[going] for array in state)
+            best, here = (best[going],) * 2 if here is best else (best[going], here[going])
             if not rows.size:
                 break
-        trial = _advance(objective, rows, here, np.clip(here.position + step, -limits, limits))
-        better = trial.value > best.value
-        second_chance = ~better & ~astray & (trial.value < best.value) & (trial.value > -np.inf)
+        trial = _advance(objective, rows, here, (here.position + step).clip(-limits, limits))
+        better, astray = trial.value > best.value, detour > 0
         length = np.minimum(np.abs(step).max(axis=1), radius)
         trusted = better & ~astray & (trial.value - here.value > 0.25 * gain)
-        radius = np.where(trusted, np.clip(2.5 * length, radius, _LONGEST_STEP), radius)
-        radius = np.where(second_chance, length, radius)
-        radius = np.where(better | second_chance, radius, np.where(astray, radius, length) / 4)
+        radius = np.where(trusted, (2.5 * length).clip(radius, _LONGEST_STEP), radius)
+        if better.all():
+            here, best, detour = trial, trial, 0 * detour
+            continue
+        wall = trial.value == -np.inf
+        walls += wall & (promise < 0.1)
+        hopeful = np.where(astray, trial.value > here.value, ~wall) & (detour < _LONGEST_DETOUR)
+        detour = np.where(~better & hopeful, detour + 1, 0)
+        radius = np.where(better | astray, radius, length) / np.where(better | hopeful, 1, 3)
         best = trial.where(better, best)
-        here = trial.where(second_chance, best) if second_chance.any() else best
+        here = trial.where(detour > 0, best)
     found[rows] = best.position
     return found
+
+
+def _finished(
+    count: int, gain: Array, promise: Array, behind: Array, walls: Array, tolerance: float
+) -> Array:
+    done = (promise < tolerance) | (gain < tolerance / 100)
+    if count >= 2:  # a start that is bound for a lower summit, or for the same one as another
+        done |= (behind > 30 * promise) & (promise < 0.3)
+        done |= (behind > 0.5 * promise) & (promise < 1e-2)
+    if count >= 12:  # one that is still far behind, or has all but reached a limit
+        done |= (behind > 0.5 * promise) & (behind > 0.01)
+        done |= (promise < _RIDGE_TOLERANCE) & (gain < 0.5 * promise) | (walls >= 3)
+    return done
 
 
 def _propose(
@@ -113,8 +130,8 @@ def _propose(
     bends = np.maximum(bends, 1e-15 * bends.max(axis=1, keepdims=True) + 1e-14)
     slopes = (gradient[:, None] @ directions)[:, 0]
     newton_step = slopes / bends
-    far = np.clip(newton_step, -_LONGEST_STEP, _LONGEST_STEP)
-    step = np.clip(newton_step, -radius[:, None], radius[:, None])
+    far = np.minimum(np.maximum(newton_step, -_LONGEST_STEP), _LONGEST_STEP)
+    step = np.minimum(np.maximum(newton_step, -radius[:, None]), radius[:, None])
     if astray.any():  # back onto the ridge, not along it
         step *= ~astray[:, None] | (np.abs(newton_step) < 0.7 * radius[:, None])
     gain, promise = ((s * (slopes - 0.5 * bends * s)).sum(axis=1) for s in (step, far))
@@ -122,7 +139,7 @@ def _propose(
 
 
 def _advance(objective: Objective, rows: Array, start: _Points, position: Array) -> _Points:
-    """Evaluate the new position, and update the secant correction by the symmetric rank-one rule."""
+    """Evaluate a new position, and update the correction by the symmetric rank-one rule."""
     value, gradient, information = objective.derivatives(position, rows)
     step = (position - start.position)[:, :, None]
     mean_information = 0.5 * (information + start.information)

@@ -23,7 +23,7 @@ def hinted(hazard: cr.Hazard) -> Array:
     """The point of the domains' `start` hints."""
     point = np.zeros(len(hazard.domains))
     for j, domain in enumerate(hazard.domains.values()):
-        if domain.start is not None and not isinstance(domain, cr.FaultCount):
+        if isinstance(domain.start, int | float) and not isinstance(domain, cr.FaultCount):
             room = np.log([domain.start - domain.lower, domain.upper - domain.start])
             bounded = np.isfinite(room)
             point[j] = room[bounded] @ np.array([1, -1])[bounded]

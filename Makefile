@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+MEMBERS := $(filter-out plugins/covrel_example_hazard,$(wildcard covrel_* plugins/covrel_*))
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test test-install lint benchmark wheels
+
+demo: .venv/installed
+	$(BIN)/covrel fit example:weekly
+
+test: .venv/developer
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile -m "not install"
+
+# Builds the packages and installs them in new environments.
+test-install: .venv/developer
+	$(BIN)/pytest -m install
+
+lint: .venv/developer
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+benchmark: .venv/developer
+	$(PIP) pysrat
+	$(BIN)/python benchmarks/speed.py
+
+wheels: .venv/developer
+	for package in . $(MEMBERS); do \
+		COVREL_PIN="==$$($(BIN)/python -m uv version --short)" \
+		$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist ./$$package || exit 1; \
+	done
+
+# The root package names its members by path, which would install copies. So each is installed
+# editable, and the root, which only declares the script, without its dependencies.
+.venv/installed: pyproject.toml $(addsuffix /pyproject.toml,$(MEMBERS))
+	$(PYTHON) -m venv .venv
+	$(PIP) $(addprefix --editable ./,$(MEMBERS))
+	$(PIP) --no-deps .
+	touch $@
+
+.venv/developer: .venv/installed requirements-dev.txt
+	$(PIP) --requirement requirements-dev.txt
+	touch $@

@@ -1,0 +1,122 @@
+import io
+import subprocess
+import sys
+
+import covrel_core as cr
+import pandas as pd
+import pytest
+from support import refusal, run, run_json, shared
+
+QUICK = ("example:weekly", "--hazards", "gm,nb2")
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def test_the_table_comes_with_a_recommendation_in_words():
+    result = run("fit", *QUICK)
+    assert result.exit_code == 0
+    assert "Recommended: nb2 with testing, review" in result.stdout
+    assert "about 14.5, beyond the 161 found (95% interval: 4 to 29)" in words(result.stdout)
+    assert result.stderr.startswith("Read example:weekly: counts, 24 rows, 161 failures")
+
+
+def test_ds1_gives_64_discrete_fits():
+    fits = run_json("fit", shared("data/covariates/ds1.csv"), "--family", "discrete")["fits"]
+    assert (len(fits), fits[0]["hazard"], fits[0]["covariates"]) == (64, "nb2", ["F"])
+
+
+def test_json_and_csv_hold_every_fit_at_full_precision():
+    document = run_json("fit", *QUICK, "--top", 2)
+    table = pd.read_csv(io.StringIO(run("fit", *QUICK, "--format", "csv").stdout))
+    comparison = cr.compare(cr.read("example:weekly"), ["gm", "nb2"])
+    llfs = [fit.llf for fit in comparison]
+    assert [fit["llf"] for fit in document["fits"]] == llfs
+    assert table["llf"].tolist() == pytest.approx(llfs, rel=1e-14)
+    assert document["schema"] == 1
+    assert document["fits"][0]["parameters"]["beta_review"]["se"] == pytest.approx(
+        table["beta_review_se"][0], rel=1e-14
+    )
+
+
+def test_no_growth_is_said_first_and_no_huge_number_follows():
+    rising = "T,FC\n" + "".join(f"{t},{t + 3}\n" for t in range(1, 13))
+    text = run("fit", "-", "--hazards", "gm", stdin=rising).stdout
+    assert text.startswith("The data show no growth")
+    assert "Remaining defects: unbounded" in text
+    document = run("fit", "-", "--hazards", "gm", "--format", "json", stdin=rising).stdout
+    assert '"omega": null' in document
+    assert '"unbounded": true' in document
+    assert "no growth" in run("fit", "-", "--hazards", "gm", "--format", "csv", stdin=rising).stderr
+
+
+@pytest.mark.parametrize("source", ["weekly", "times", "tracker"])
+def test_tables_fit_the_page(source):
+    result = run(
+        "fit",
+        f"example:{source}",
+        "--top",
+        30,
+        "--family",
+        "discrete" if source == "weekly" else "interfailure",
+    )
+    assert max(map(len, (result.stdout + result.stderr).splitlines())) <= 100
+
+
+@pytest.mark.parametrize(
+    ("style", "wanted"),
+    [
+        ("csv", ",'=x_1 | $y% <b>,"),
+        ("markdown", r"=x\_1 \| \$y% \<b\>"),
+        ("latex", r"=x\_1 \textbar{} \$y\% \textless{}b\textgreater{}"),
+    ],
+)
+def test_a_column_name_stays_text(style, wanted):
+    frame = cr.read("example:weekly").table()[["T", "FC", "testing"]]
+    text = frame.rename(columns={"testing": "=x_1 | $y% <b>"}).to_csv(index=False)
+    assert wanted in run("fit", "-", "--hazards", "gm", "--format", style, stdin=text).stdout
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "wanted"),
+    [
+        ("", [], "empty"),
+        ("T,FC\n1,3\n2,-1\n3,2\n", [], "-1"),
+        ("T,FC\n1,3\n2,1.5\n3,2\n", [], "1.5"),
+        ("T,FC,E\n1,3,1\n2,1,many\n3,2,4\n4,1,2\n", [], "many"),
+        ("T,FC\n1,0\n2,0\n3,0\n", [], "no failures"),
+        ("T,FC\n1,3\n2,1\n3,2\n", ["--hazards", "nb3"], "Did you mean 'nb2'"),
+        ("T,FC\n1,3\n2,1\n", [], "No model could be fitted"),
+        ("T,FC\n1,3\n2,1\n3,2\n", ["--weights", "aic"], "NAME=NUMBER"),
+        ("T,FC\n1,3\n2,1\n3,2\n", ["--first", "9"], "from 1 to 3"),
+    ],
+)
+def test_bad_input_gives_status_2_and_one_message(tmp_path, content, options, wanted):
+    (tmp_path / "data.csv").write_text(content)
+    assert wanted in refusal("fit", tmp_path / "data.csv", *options)
+
+
+def test_simulated_data_are_seeded_and_read_back():
+    arguments = ("simulate", "gm", "--parameters", "omega=5000,b=0.05,beta_E=0.1", "--seed")
+    text = run(*arguments, 4).stdout
+    assert text == run(*arguments, 4).stdout != run(*arguments, 5).stdout
+    fit = cr.fit(cr.read(cr.Source("simulated.csv", text.encode())), "gm", ["E"])
+    assert fit.beta["E"] == pytest.approx(0.1, abs=0.015)
+    assert "takes the parameters b, omega" in refusal("simulate", "gm", "--parameters", "b=0.1")
+    assert "between 0 and 1" in refusal("simulate", "gm", "--parameters", "b=2,omega=5")
+
+
+def test_trend_gives_a_verdict():
+    assert run_json("trend", "example:times")["verdict"] == "growth"
+    assert "Reliability is growing" in run("trend", "example:daily").stdout
+
+
+def test_help_loads_no_heavy_library():
+    script = (
+        "import sys; from covrel_core.cli import main; main(['--help'], standalone_mode=False); "
+        "print('loaded:', [m for m in ('pandas', 'scipy', 'matplotlib', 'shiny') if m in sys.modules])"
+    )
+    output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
+    assert "forecast" in output
+    assert output.endswith("loaded: []\n")

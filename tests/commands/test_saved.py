@@ -1,0 +1,73 @@
+import json
+
+import covrel_core as cr
+import pytest
+from covrel_core._fitting import batch
+from support import refusal, run, run_json
+
+
+@pytest.fixture
+def saved(tmp_path):
+    path = tmp_path / "analysis.json"
+    assert run("fit", "example:weekly", "--hazards", "nb2,pareto", "--save", path).exit_code == 0
+    return path
+
+
+def test_a_saved_analysis_opens_whole_without_any_fitting(saved, monkeypatch):
+    fresh = run_json("fit", "example:weekly", "--hazards", "nb2,pareto")
+    monkeypatch.setattr(batch.Batch, "__init__", None)
+    assert run_json("fit", saved) == fresh
+    assert run_json("fit", saved, "--rank-by", "psse")["options"]["rank_by"] == "psse"
+    assert cr.load(saved).best.expected(2).sum() > 0
+    assert "covrel_hazards_builtin" in json.loads(saved.read_text())["versions"]
+
+
+def test_other_model_options_refit_the_saved_data(saved):
+    fits = run_json("fit", saved, "--hazards", "gm", "--covariates", "review")["fits"]
+    assert {(fit["hazard"], *fit["covariates"]) for fit in fits} == {("gm",), ("gm", "review")}
+    assert run_json("fit", saved, "--first", 20)["data"]["n"] == 20
+    assert "already read" in refusal("fit", saved, "--count", "review")
+
+
+def test_dates_and_derived_covariates_survive(tmp_path):
+    data = cr.read("example:tracker")
+    cr.compare(data, ["jm"]).save(tmp_path / "a.json")
+    opened = cr.load(tmp_path / "a.json").data
+    assert opened.clock == data.clock
+    assert opened.first(99).table().equals(data.first(99).table())
+
+
+def test_it_opens_without_the_plugin_that_made_it(tmp_path):
+    hazard = cr.discrete_hazard("lab", b=cr.Probability())(lambda i, b: b / i)
+    comparison = cr.compare(cr.read("example:weekly"), [hazard, "gm"], ["testing"])
+    comparison.save(tmp_path / "a.json")
+    opened = cr.load(tmp_path / "a.json")
+    assert opened.to_dict() == comparison.to_dict()
+    with pytest.raises(cr.InputError, match=r"hazard 'lab'.*not installed"):
+        next(fit for fit in opened if fit.hazard == "lab").mean(30)
+
+
+def test_damaged_and_newer_files_are_refused(saved):
+    text = saved.read_text()
+    saved.write_text(text[: len(text) // 2])
+    assert "damaged" in refusal("fit", saved)
+    saved.write_text(text.replace('"covrel_format": 1', '"covrel_format": 99'))
+    assert "Upgrade covrel" in refusal("fit", saved)
+
+
+def test_an_interrupted_save_leaves_the_old_file_and_nothing_else(saved, monkeypatch):
+    before, comparison = saved.read_bytes(), cr.load(saved).ranked("bic")
+
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("os.fsync", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        comparison.save(saved)
+    assert saved.read_bytes() == before
+    assert list(saved.parent.iterdir()) == [saved]
+
+
+def test_the_data_are_never_overwritten(saved):
+    assert "would be overwritten" in refusal("fit", saved, "--save", saved)
+    assert "Cannot write" in refusal("fit", saved, "--save", saved.parent / "no" / "such.json")
