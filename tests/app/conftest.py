@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-
 from support import run, run_json
 
 PATIENCE = 90_000  # milliseconds; only a failing test waits so long

@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 import shlex
 from pathlib import Path
@@ -11,7 +12,6 @@ import covrel_core as cr
 import openpyxl
 import pytest
 from playwright.sync_api import expect
-
 from support import refusal, run, shared
 
 SCRIPT = "<script>alert(1)</script>"
@@ -226,7 +226,8 @@ def test_starting_options_plugins_and_a_long_fit_beside_another_tab(visit, serve
     Path("patient-1.dist-info/METADATA").write_text("Name: patient\nVersion: 1\n")
     Path("patient-1.dist-info/entry_points.txt").write_text("[covrel]\npatient = patient\n")
     start = "--first 20 --covariates testing,review --hazards gm,patient --transform log1p"
-    environment = {"PYTHONPATH": str(tmp_path), "GO_ON": str(tmp_path / "go")}
+    paths = os.pathsep.join([str(tmp_path), os.environ.get("PYTHONPATH", "")])
+    environment = {"PYTHONPATH": paths, "GO_ON": str(tmp_path / "go")}
     with serve("example:weekly", *start.split(), **environment) as address:
         one, other = visit(address), visit(address)
         one.tab("Compare")

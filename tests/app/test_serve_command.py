@@ -7,7 +7,6 @@ import sys
 from urllib.parse import urlsplit
 
 import pytest
-
 from support import refusal, run
 
 

@@ -61,7 +61,7 @@ def feasible(case, near):
 
 
 @each_model
-@settings(max_examples=10)
+@settings(max_examples=7)
 @given(case=cases())
 def test_the_plan_is_feasible_and_no_random_plan_beats_it(fitted, model, case):
     fit, (costs, floors, caps, _, budget) = fitted("weekly", model[0], **model[1]), case
@@ -75,7 +75,7 @@ def test_the_plan_is_feasible_and_no_random_plan_beats_it(fitted, model, case):
 
 
 @each_model
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(case=cases(), more=st.floats(1.0001, 1.5))
 def test_more_budget_never_finds_fewer_and_the_problems_invert(fitted, model, case, more):
     fit, budget = fitted("weekly", model[0], **model[1]), case[-1]

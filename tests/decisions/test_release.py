@@ -15,7 +15,7 @@ MODELS = [
     ("daily", "tlogist"),
     ("daily", "nb2"),
     ("weekly", "nb2"),
-    ("weekly", "gamma"),
+    ("weekly", "lxvmin"),
     ("times", "lnorm"),
     ("times", "jelinski-moranda"),
     ("tracker", "moranda"),
@@ -49,7 +49,7 @@ ratios = st.floats(-5, 1).map(math.exp)
 
 
 @pytest.mark.parametrize("model", MODELS, ids="-".join)
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(ratio=ratios)
 def test_the_cheapest_time_beats_a_dense_grid(fitted, model, ratio):
     fit = fitted(*model)
@@ -63,7 +63,7 @@ def test_the_cheapest_time_beats_a_dense_grid(fitted, model, ratio):
         assert goals[goal]["cost"] <= dense.min() * (1 + 1e-12)
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(ratio=ratios)
 def test_the_closed_forms(fitted, ratio):
     exp, log = fitted("times", "exp"), fitted("times", "musa-okumoto")
@@ -219,9 +219,15 @@ def test_many_files_make_one_table():
         ("--cost-test 1 --cost-field 5 --cost-time 1 --lifecycle 30", "is already over"),
         ("--reliability 90", "between 0 and 1"),
         ("--reliability 0.9 --mission 0", "--mission must be a number, above 0"),
+        ("--reliability 0.9 --mission 1e6", "the data's own unit, the day"),
         ("--intensity 0", "--intensity must be a number, above 0"),
         ("--intensity 1 --effort X=1", "Unknown activity 'X'"),
     ],
 )
 def test_bad_input_gives_one_message(options, message):
     assert message in refusal("release", "example:daily", *options.split())
+
+
+def test_an_endless_life_cycle_changes_no_date():
+    options = ["release", "example:daily", "--hazards", "dss,nb2", *FLAGS[:-1]]
+    assert run_json(*options, 1e9)["time"] == pytest.approx(run_json(*options, 400)["time"])

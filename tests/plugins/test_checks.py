@@ -25,6 +25,8 @@ def miscalculated(x):
 
 
 defvjp(miscalculated, lambda result, x: lambda g: g * (1 - result))
+nudged = primitive(lambda t: np.minimum(t, 0.5))  # wrong only at small t
+defvjp(nudged, lambda result, t: lambda g: 0 * g)
 ticks = itertools.count()
 
 
@@ -77,7 +79,8 @@ FAULTY = [
     ("broadcasts", discrete(lambda i, b: b if b < 2 else 0, b=Probability()), "more slowly"),
     ("broadcasts", discrete(lambda i, b: np.mean(b), b=Probability()), "other values"),
     ("derivatives", discrete(lambda i, b: miscalculated(b), b=Positive()), "derivative in b"),
-    ("derivatives", continuous(lambda t, b: b * miscalculated(t), b=Positive()), "in ln t"),
+    ("runs", continuous(lambda t, b: b * miscalculated(t), b=Positive()), "derivative in t wrong"),
+    ("derivatives", continuous(lambda t, b: b * t + nudged(t), b=Positive()), "in ln t"),
     (
         "stable",
         discrete(lambda i, q: 1 - q**i / q ** (i - 1), q=Probability()),

@@ -126,6 +126,48 @@ def test_a_formula_that_is_not_what_its_decorator_asks_for(
     assert words in reason(decorator("mine", **options)(formula))
 
 
+@pytest.mark.parametrize(
+    "formula",
+    [
+        lambda i, b: numpy.exp(numpy.log(b)),
+        lambda i, b: numpy.where(i > 0, b, 0),
+        lambda i, b: numpy.clip(b, 0, 1),
+        lambda i, b: numpy.array(b),
+        lambda i, b: numpy.asarray(b, dtype=float),
+        lambda i, b: numpy.full(i.shape, b),
+        lambda i, b: numpy.mean(b),
+        lambda i, b: numpy.nan_to_num(b),
+    ],
+)
+def test_plain_numpy_gives_the_right_fit_or_its_message(formula):
+    """Which of the two depends on the version of autograd."""
+    data = cr.read("example:weekly")
+    fit = cr.fit(data, cr.discrete_hazard("mine", b=Probability())(formula), ["testing"])
+    if fit.status == "failed":
+        assert "import autograd.numpy as np" in fit.reason
+    else:
+        expected = cr.fit(data, "gm", ["testing"]).parameters["beta_testing"]
+        assert fit.parameters["beta_testing"] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("example", ["daily", "times"])
+def test_a_derivative_that_plain_numpy_loses_late_in_the_data_misleads_no_fit(example):
+    def change_point(library):
+        @cr.mean_shape("mine", c=Positive())
+        def shape(t, c):
+            return t + library.where(t > 20, c * (t - 20), 0) - np.where(t > 20, t - 20, 0)
+
+        return shape
+
+    data = cr.read(f"example:{example}")
+    fit, right = cr.fit(data, change_point(numpy)), cr.fit(data, change_point(np))
+    assert right.status == "converged"
+    if fit.status == "failed":
+        assert "import autograd.numpy as np" in fit.reason
+    else:
+        assert fit.llf == pytest.approx(right.llf)
+
+
 def test_the_message_points_at_the_line(reason):
     line = branch.__code__.co_firstlineno + 1
     hazard = cr.discrete_hazard("mine", b=Probability())(branch)

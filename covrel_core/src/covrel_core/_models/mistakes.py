@@ -27,6 +27,7 @@ _FIXES = {
     "underived": "calls a function{where} that autograd cannot differentiate. Write it in other "
     "terms, or take it from covrel_core.special",
 }
+PLAIN_NUMPY = f"its formula {_FIXES['numpy'].format(where='')}."
 
 
 def explain(error: Exception, *, traced: bool) -> str:

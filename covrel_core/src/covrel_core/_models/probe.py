@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import warnings
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -14,17 +15,19 @@ from .._data.series import Array
 from .._errors import PluginError
 from .domains import Axis, FaultCount
 from .hazard import Hazard
-from .mistakes import explain
+from .mistakes import PLAIN_NUMPY, explain
 from .tracing import evaluate, trace
 
 _Result = TypeVar("_Result")
 
 _NEAR = np.arange(1.0, 8)
+_WIDE = np.r_[_NEAR, 30, 300, 3000]
 _FAR = np.arange(1.0, 301)
 # Search coordinates: unremarkable ones, on both sides of 1 for a positive parameter, and bold ones.
 _MILD = np.array([-0.4, 0.1, 0.3])
 _BOLD = np.array([-3.0, 3.0, 3.0, -3.0, -3.0])
 _SLACK = 1e-9  # for rounding
+_STEP = 1e-5
 
 _VARIABLE = {"discrete": "i", "nhpp": "t", "interfailure": "k"}
 _CUMULATIVE = {
@@ -60,7 +63,8 @@ _RANGE = {
 def takes_batches(hazard: Hazard) -> bool:
     """Whether the formula broadcasts over a batch. Raises `PluginError` if it is unusable."""
     theta = _parameters(hazard, _MILD)
-    with np.errstate(all="ignore"):
+    with np.errstate(all="ignore"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Output seems independent of input")
         values = np.array([_attempt(_value, hazard, _NEAR, row) for row in theta])
         _check_range(hazard, _NEAR, theta, values)
         _check_defined(hazard, theta, values)
@@ -72,8 +76,10 @@ def takes_batches(hazard: Hazard) -> bool:
         elif hazard.family == "nhpp":
             _check_rises(hazard, values)
         if not (batched := _broadcasts(hazard, theta, values)):
-            _check_derivatives(hazard, theta)
+            for row in theta:
+                _check_gradient(hazard, row)
         if hazard.family == "nhpp":
+            _check_slope(hazard, theta, batched)
             _check_ends(hazard, theta[1])
     return batched
 
@@ -156,38 +162,60 @@ def _same(first: Array, second: Array) -> bool:
     return bool(np.allclose(first, second, rtol=_SLACK, atol=1e-14, equal_nan=True))
 
 
+def _numeric(traced: Any) -> Any:
+    """Some plain numpy functions raise no error, but wrap what autograd traces as objects."""
+    if getattr(traced, "dtype", None) == np.dtype(object):
+        raise PluginError(PLAIN_NUMPY)
+    return traced
+
+
+def _contradicted(change: Array, low: Array, middle: Array, high: Array) -> bool:
+    """Whether differences, where they are smooth, refute the `change` that autograd predicts."""
+    actual = np.abs(high - low)
+    smooth = np.abs(high - 2 * middle + low) < 0.01 * actual
+    wrong = np.abs(change - (high - low)) > 1e-3 * actual + 1e-11 * (1 + np.abs(middle))
+    return bool((smooth & wrong).any(axis=1).sum() > 1)  # rounding can fool a single row
+
+
 def _broadcasts(hazard: Hazard, theta: Array, values: Array) -> bool:
     """Whether one traced call gives every row's values, and the derivatives of each."""
-    slope, step = hazard.family == "nhpp", 1e-5
-    below, above = (_parameters(hazard, _MILD + shift) for shift in (-step, step))
+    below, above = (_parameters(hazard, _MILD + shift) for shift in (-_STEP, _STEP))
     try:
-        outputs, pullback = trace(hazard, _NEAR, theta, slope=slope)
+        (traced, *slopes), pullback = trace(hazard, _WIDE, theta, slope=hazard.family == "nhpp")
+        _numeric(traced)
         # A weight of 0 on the slope still shows whether its own derivatives exist.
-        jacobian = pullback(np.ones(values.shape), np.zeros(values.shape))
-        low, high = np.split(evaluate(hazard, _NEAR, np.vstack([below, above]))[0], 2)
-        error = (jacobian * (above - below)[:, :, None]).sum(axis=1) - (high - low)
-        agree = np.abs(error) <= 1e-4 * np.abs(high - low) + 1e-11 * (1 + np.abs(values))
-        return _same(outputs[0], values) and bool(agree[np.isfinite(values)].all())
+        jacobian = pullback(np.ones(traced.shape), *(np.zeros(s.shape) for s in slopes))
+        low, high = np.split(evaluate(hazard, _WIDE, np.vstack([below, above]))[0], 2)
     except Exception:
         return False
+    change, near = (jacobian * (above - below)[:, :, None]).sum(axis=1), slice(_NEAR.size)
+    return (
+        _same(traced[:, near], values)
+        and bool(np.isfinite(change[:, near][np.isfinite(values)]).all())
+        and not _contradicted(change, low, traced, high)
+    )
 
 
-def _check_derivatives(hazard: Hazard, theta: Array) -> None:
-    for row in theta:
-        _check_gradient(hazard, row)
-    if hazard.family == "nhpp":
-        slope = functools.partial(evaluate, slope=True, batched=False)
-        _attempt(slope, hazard, _NEAR, theta, traced=True)
+def _check_slope(hazard: Hazard, theta: Array, batched: bool) -> None:
+    """Differences stand in for any derivative in a parameter, but not for the one in t."""
+    at = functools.partial(evaluate, hazard, theta=theta, batched=batched)
+    middle, slope = _attempt(lambda: at(_WIDE, slope=True), traced=True)
+    (sides,) = _attempt(at, np.outer([1 - _STEP, 1 + _STEP], _WIDE).ravel())
+    low, high = np.split(sides, 2, axis=1)
+    if _contradicted(2 * _STEP * _WIDE * slope, low, _numeric(middle), high):
+        raise PluginError(
+            "autograd gets its formula's derivative in t wrong. Write it all with "
+            "`import autograd.numpy as np`, and check any derivative that you defined yourself."
+        )
 
 
 def _check_gradient(hazard: Hazard, row: Array) -> None:
     def total(parameters: Any) -> Any:
-        return anp.sum(hazard.formula(_NEAR.copy(), *parameters))
+        return anp.sum(_numeric(hazard.formula(_NEAR.copy(), *parameters)))
 
     if not row.size or not np.isfinite(total(row)) or _overflows(hazard, _NEAR, row):
         return
-    # Adding 0 times the parameters keeps autograd from warning of a formula that ignores them.
-    gradient = _attempt(grad(lambda p: total(p) + 0 * anp.sum(p)), row, traced=True)
+    gradient = _attempt(grad(total), row, traced=True)
     for name, slope in zip(hazard.domains, gradient, strict=True):
         if not np.isfinite(slope):
             raise PluginError(

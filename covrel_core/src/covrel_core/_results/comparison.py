@@ -162,7 +162,8 @@ class Comparison:
 
     def _repr_html_(self) -> str:
         words = [*self.warnings, *self.sentences, *self.doubts]
-        return as_html(words, self.table(10).drop(columns="reason"))
+        shown = ["hazard", "covariates", "status", "score", "llf", self.rank_by, "bic", "psse"]
+        return as_html(words, self.table(10).filter([*dict.fromkeys(shown), "remaining"]))
 
 
 def _measured(fit: Fit, name: str, known: Mapping[str, Measure]) -> float | None:

@@ -91,6 +91,8 @@ def doubts_about(fit: Fit) -> list[str]:
 def as_html(sentences: Sequence[str], table: pd.DataFrame) -> str:
     """For a notebook."""
     paragraphs = "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences)
-    body = table.to_html(float_format=number, na_rep="–", escape=True)
+    labelled = table.index.name is not None or table.index.dtype.kind != "i"
+    body = table.to_html(float_format=number, na_rep="–", escape=True, index=labelled)
+    body = "" if table.empty else body
     # These classes keep MathJax from reading a dollar sign in a column's name.
     return f'<div class="tex2jax_ignore mathjax_ignore">{paragraphs}{body}</div>'

@@ -75,7 +75,8 @@ def release_command(job: Job, level: float, **inputs: Any) -> Output:
     goals = goals_of(job.data, **inputs)
     answer = solve(RELEASE, job.comparison, level=level, **inputs)
     others = second_opinion.on_release(job.comparison, answer, goals)
-    row = {name: answer[name] for name in ("status", "time", "lower", "upper", "date")}
+    columns = ["status", "time", "lower", "upper", *(["date"] if job.data.clock.origin else [])]
+    row = answer.rows[columns].iloc[-1].to_dict()
     output = _output(job.comparison, answer, others, row)
     return replace(output, shown=_in_dates(job.data, answer)) if job.data.clock.origin else output
 

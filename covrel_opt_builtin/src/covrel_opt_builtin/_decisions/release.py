@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _LIFECYCLES = 10  # the default life cycle, in lengths of the test so far
+_LONGEST_MISSION = 20_000  # in intervals
 DATES = {"date": "time", "earliest": "lower", "latest": "upper"}
 
 
@@ -108,6 +109,11 @@ def goals_of(
         None if intensity is None else amount("--intensity", intensity, zero=False),
         by_covariate("--effort", effort, data),
     )
+    if data.kind == "counts" and goals.mission > _LONGEST_MISSION * data.step:
+        raise InputError(
+            f"--mission {goals.mission:g} spans over {_LONGEST_MISSION:,} intervals. "
+            f"Give it in the data's own unit, the {data.clock.unit}."
+        )
     if not goals.names:
         raise InputError(
             "Say what the release must achieve: give --reliability with --mission, or "

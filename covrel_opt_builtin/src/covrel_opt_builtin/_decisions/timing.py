@@ -11,9 +11,6 @@ from covrel_core import Curve, Data, Fit
 
 from .activities import Array
 
-# Draws of a model that is built up interval by interval are followed for this many.
-_MOST_STEPS = 5000
-
 
 @dataclass(frozen=True)
 class Costs:
@@ -134,8 +131,10 @@ def _least(
     A query takes the same times for all draws, so draws get the grid's precision and no more.
     """
     data, many = curve.data, np.ndim(curve.mean()) > 0
+    # A mean that is built up interval by interval cannot be followed for ever.
     stepwise = data.kind == "counts" and (curve.model.hazard.family != "nhpp" or curve.beta)
-    reach = min(end, data.end + _MOST_STEPS * data.step) if many and stepwise else end
+    steps = max(5000, 20 * data.n) if many else 900_000
+    reach = min(end, data.end + steps * data.step) if stepwise else end
     times = grid(data, start, reach)
     if also is not None:
         times = np.union1d(times, also[also <= reach])
@@ -148,7 +147,8 @@ def _least(
     if not dips.size:
         return np.array(math.inf)
     dips = np.sort(dips[np.argsort(values[dips])[:5]])
-    return _refined(loss, times, dips, values[dips])
+    best = _refined(loss, times, dips, values[dips])
+    return np.where(best < reach, best, end)
 
 
 def _refined(loss: Callable[[Array], Array], times: Array, dips: Array, values: Array) -> Array:

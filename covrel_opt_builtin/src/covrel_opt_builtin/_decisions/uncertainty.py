@@ -11,8 +11,10 @@ _MOST_RIVALS = 30
 
 def plausible(fit: Fit) -> Curve | None:
     """Draws of the parameters, spread by any overdispersion; None if the fit can give none."""
+    # Each draw of a long series is followed for many intervals, which takes memory.
+    rows = fit.data.n if fit.data.kind == "counts" else 1
     try:
-        return fit.sample(_DRAWS, dispersion=widening(fit))
+        return fit.sample(min(_DRAWS, max(250_000 // rows, 100)), dispersion=widening(fit))
     except InputError:
         return None
 

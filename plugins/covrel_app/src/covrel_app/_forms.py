@@ -26,6 +26,7 @@ _LABELS = {
     "created": "Date of report",
     "keep_all": "Keep all reports",
     "label": "Labels",
+    "since": "From",
     "bin": "Count per",
     "header": "Column names",
     "decimal": "Decimal mark",
@@ -46,6 +47,8 @@ _LABELS = {
 }
 _COLUMNS = ("time", "count", "cumulative", "failure_times", "gaps", "created")
 _SPELLING = ("header", "decimal", "date_order", "encoding")
+_OFTEN_USED = ("bin", "where", "since", "until")
+_FOLDED = "Columns and rows"
 _NUMERIC = ("number", "integer", "float")
 _CHOSEN = ("", "automatic")
 
@@ -54,7 +57,8 @@ def field_of(option: click.Option, names: Sequence[str] = (), **settings: Any) -
     """A field for any option. `names` are those that an option such as E=2,F=20 takes."""
     name = str(option.name)
     head = option.opts[-1], _LABELS.get(name, name.replace("_", " ").capitalize())
-    settings = {"help": option.help or ""} | settings
+    text = (option.help or "").removesuffix(" May be repeated.")
+    settings = {"help": "" if text.lower() == f"the {head[1].lower()}." else text} | settings
     default = option.default if isinstance(option.default, str | int | float) else None
     if option.is_flag or isinstance(option.type, click.Choice):
         state = ("on" * bool(default) if option.is_flag else word(default),)
@@ -109,14 +113,14 @@ def reading(outline: Outline) -> list[Field]:
         theirs = {name for taken in takes.values() for name in taken} - {"where"}
         names = [name for name in shared if name not in general | theirs]
     plain = outline.reader not in takes
-    columns = "Columns and filters" if plain else ""
     fields = [first_rows()]
     for name in sorted(names, key=lambda name: name != "bin"):
         blank = {"placeholder": "nothing: use failure times"} if name == "bin" else {}
-        field = field_of(shared[name], (), section=columns, **blank)
+        section = "" if name in _OFTEN_USED and not plain else _FOLDED
+        field = field_of(shared[name], (), section=section, **blank)
         if name in _COLUMNS and outline.columns:
             known = ((c, c) for c in (*outline.columns, *["none"] * (name == "time")))
-            field = Choice(field.flag, field.label, (_CHOSEN, *known), section=columns)
+            field = Choice(field.flag, field.label, (_CHOSEN, *known), section=_FOLDED)
         fields.append(field)
     numeric = [column for column, holds in outline.columns.items() if holds == "numbers"]
     hint = "The columns to read as covariates. With no tick they are chosen for you."
@@ -127,7 +131,7 @@ def reading(outline: Outline) -> list[Field]:
         else Field("--covariates", "Covariates", placeholder="automatic")
     )
     spelling = [field_of(shared[name], section="Spelling") for name in _SPELLING]
-    return [*fields, replace(covariates, section=columns), *spelling]
+    return [*fields, replace(covariates, section=_FOLDED), *spelling]
 
 
 def hazards(data: cr.Data) -> list[cr.Hazard]:

@@ -1,4 +1,4 @@
-"""Views and messages as HTML. All text is escaped, by htmltools or in `_grid`."""
+"""Views and messages as HTML. All text is escaped, by htmltools or by `html.escape`."""
 
 from __future__ import annotations
 
@@ -78,7 +78,11 @@ def welcome() -> Tag:
 
 def command(line: str) -> Tag:
     copy = tags.button("Copy", type="button", data_copy=True, aria_label="Copy the command line")
-    return tags.div(tags.code(line), copy, class_="command", title="The same on the command line")
+    # Each word is a box, since a browser would break a line inside --flag.
+    words = " ".join(f"<span>{html.escape(word)}</span>" for word in line.split(" "))
+    return tags.div(
+        tags.code(HTML(words)), copy, class_="command", title="The same on the command line"
+    )
 
 
 def _words(kind: str, sentences: Sequence[str], title: str = "") -> Tag | None:

@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import covrel_core as cr
@@ -19,7 +20,7 @@ from ._fields import Choice, Field
 from ._questions import Questions
 from ._screen import Screen
 from ._task import NO_RESULT, Runner, Waiting
-from ._view import Download, View, table
+from ._view import Download, Table, View
 from ._views import Question
 from ._workers import Call, Workers, call
 
@@ -34,28 +35,20 @@ def serve_session(workers: Workers, start: File | None, session: Session) -> Non
     _model_tabs(screen)
     _question_tabs(screen, questions)
 
-    @reactive.effect
-    @reactive.event(session.input.action)
-    def act() -> None:
-        try:
-            _act(screen, questions, *str(session.input.action()).partition(":")[::2])
-        except cr.InputError as error:
-            screen.complain(error)
-        except NO_RESULT:  # the page already says what is lacking
-            pass
+    def on(name: str, handle: Callable[[Any], None]) -> None:
+        @reactive.effect
+        @reactive.event(session.input[name])
+        def handler() -> None:
+            try:
+                handle(session.input[name]())
+            except cr.InputError as error:
+                screen.complain(error)
+            except NO_RESULT:  # the page already says what is lacking
+                pass
 
-    @reactive.effect
-    @reactive.event(session.input.upload)
-    def open_upload() -> None:
-        source = _uploaded(session.input.upload())
-        looks_like_a_word = source.name.startswith(("-", "~", "example:"))
-        bench.opened.set(File("./" * looks_like_a_word + source.name, source))
-
-    @reactive.effect
-    @reactive.event(session.input.plan)
-    def open_plan() -> None:
-        with contextlib.suppress(*NO_RESULT):
-            questions.set_plan(_uploaded(session.input.plan()))
+    on("action", lambda action: _act(screen, questions, *action.partition(":")[::2]))
+    on("upload", lambda files: bench.opened.set(_uploaded(files[0])))
+    on("plan", lambda files: questions.set_plan(_uploaded(files[0]).source))
 
 
 def _act(screen: Screen, questions: Questions, name: str, detail: str) -> None:
@@ -85,11 +78,16 @@ def _stem(bench: Bench) -> str:
     return Path(bench.loaded().file.source.name.replace(":", "-")).stem
 
 
-def _uploaded(files: list[dict[str, Any]]) -> cr.Source:
-    path = Path(files[0]["datapath"])
-    content = path.read_bytes()
-    path.unlink()
-    return cr.Source("".join(filter(str.isprintable, files[0]["name"])) or "data", content)
+def _uploaded(upload: dict[str, Any]) -> File:
+    name = "".join(filter(str.isprintable, upload["name"])) or "data"
+    path = Path(upload["datapath"])
+    try:
+        with path.open("rb") as stream:  # named, for the message on a file that is too large
+            source = cr.Source.open(SimpleNamespace(read=stream.read, name=name))
+    finally:
+        path.unlink()
+    special = name.startswith(("-", "~", "example:"))  # to a command line
+    return File("./" * special + name, replace(source, name=name))
 
 
 def _or_nothing(content: Callable[[], TagChild]) -> Callable[[], TagChild]:
@@ -144,19 +142,22 @@ def _header(screen: Screen) -> None:
 
 def _data_tab(screen: Screen) -> None:
     bench = screen.bench
+    preview: list[Table] = []  # kept while it is shown, for its download
 
     def request() -> Call[View]:
         loaded = bench.attempt()
-        return call(_views.data, Question("trend", loaded.analysis, loaded.job), screen.easel())
+        outline = None if loaded.saved else bench.outline()
+        question = Question("trend", loaded.analysis, loaded.job)
+        return call(_views.data, question, screen.easel(), outline)
 
     def otherwise(reason: Exception) -> TagChild:
         if isinstance(reason, Waiting):
             return _html.welcome()
-        with contextlib.suppress(*NO_RESULT):
-            if isinstance(reason, cr.InputError) and (top := bench.outline().top) is not None:
-                preview = replace(table("The top of the file", "", top), wide=True, downloads=[])
-                return [_html.no_result(reason), _html.part(preview, screen.button)]
-        return _html.no_result(reason)
+        preview.clear()
+        if isinstance(reason, cr.InputError):
+            with contextlib.suppress(*NO_RESULT):
+                preview.extend(_views.preview(bench.outline()))
+        return [_html.no_result(reason), *(_html.part(top, screen.button) for top in preview)]
 
     screen.form("source_form", bench.source_fields)
     screen.form("data_form", bench.reading_fields)

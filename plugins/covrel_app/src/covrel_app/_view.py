@@ -99,7 +99,7 @@ class Easel:
         self, title: str, plot: Callable[..., Any], result: Any, wide: bool = False, **options: Any
     ) -> Picture:
         halved = not wide and self.width >= _TWO_ABREAST
-        inches = max(self.width / (2 if halved else 1) / _PIXELS_PER_INCH, 4.6)
+        inches = max(self.width / (2 if halved else 1) / _PIXELS_PER_INCH, 4.3)
         size = {"size": (inches, 3.7 if wide else 3.2)}
         try:
             svg = _image(plot, result, "svg", options | size)

@@ -18,6 +18,7 @@ from covrel_report import plots
 
 from . import _commands
 from ._commands import Analysis, Arguments
+from ._steps import Outline
 from ._view import MOST_ROWS, Easel, Picture, Table, View, csv, made, table
 from ._workers import call, progress
 
@@ -74,7 +75,14 @@ def _result_table(title: str, name: str, output: cli.Output) -> Table:
     )
 
 
-def data(question: Question, easel: Easel) -> View:
+def preview(outline: Outline | None) -> list[Table]:
+    """The file's own columns and values, by which to choose roles and filters."""
+    if outline is None or outline.top is None:
+        return []
+    return [replace(table("The top of the file", "top", outline.top), wide=True)]
+
+
+def data(question: Question, easel: Easel, outline: Outline | None) -> View:
     assert question.job is not None
     series = question.job.data
     parts: list[Table | Picture] = [
@@ -82,17 +90,20 @@ def data(question: Question, easel: Easel) -> View:
         easel("Defects per interval", plots.intensity, series),
     ]
     rows = table("Data as read", "data", series.table())
-    notes = [series.description[:1].upper() + series.description[1:] + ".", *series.notes]
-    notes = notes[not series.description :]
+    about = series.description
+    notes = [f"{about[0].upper()}{about[1:]}.", *series.notes] if about else series.notes
     try:
         output, view = _asked(question)
     except cr.InputError as error:  # too few rows for a trend
-        return View(question.line, [*parts, rows], warnings=[str(error)], notes=notes)
+        return View(
+            question.line, [*parts, rows, *preview(outline)], warnings=[str(error)], notes=notes
+        )
     parts += [
         easel("Laplace test", plots.laplace, output.result),
         easel("Running mean", plots.running_mean, output.result),
         rows,
         table("Trend", "trend", made(output.table)),
+        *preview(outline),
     ]
     return replace(view, parts=parts, notes=notes)
 

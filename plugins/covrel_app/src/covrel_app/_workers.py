@@ -6,6 +6,7 @@ Threads would not do: autograd's tracer and matplotlib's settings are global to 
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import multiprocessing
 import os
 import pickle
@@ -122,14 +123,16 @@ class Workers:
         return value
 
     def _take(self) -> tuple[Any, Connection]:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            ours, theirs = self._context.Pipe()
-            process = self._context.Process(target=_serve, args=(theirs,), daemon=True)
-            process.start()
-            theirs.close()
-            return process, ours
+        with contextlib.suppress(IndexError):
+            while True:
+                process, connection = self._idle.pop()
+                if process.is_alive():
+                    return process, connection
+        ours, theirs = self._context.Pipe()
+        process = self._context.Process(target=_serve, args=(theirs,), daemon=True)
+        process.start()
+        theirs.close()
+        return process, ours
 
     def _exchange(
         self, work: Call[Any], listener: Listener, unwanted: threading.Event

@@ -89,7 +89,7 @@ def broadcasts(hazard: cr.Hazard) -> None:
         how = f"raises {type(error).__name__}"
     if how:
         raise cr.PluginError(
-            f"with arrays of parameters it {how}. It still fits, but many times more slowly. Treat "
+            f"with arrays of parameters it {how}. It still fits, but more slowly. Treat "
             "each parameter as an array: np.where in place of `if`, and no sum, cumsum or indexing."
         )
 

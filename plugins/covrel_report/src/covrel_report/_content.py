@@ -8,7 +8,7 @@ from functools import partial
 from importlib import metadata
 
 import pandas as pd
-from covrel_core import Comparison, Data, Measure, available, plugins
+from covrel_core import Comparison, Data, Measure, available, number, plugins
 from covrel_core.cli import Output
 
 from . import plots
@@ -31,7 +31,7 @@ def document(results: Results, command: str | None) -> Document:
         "Release": results.release and _release(results.release, data, answers),
         "Trend": _trend(results),
         "Models": _models(results.comparison),
-        "Best model": _best(results.comparison),
+        "Best model": _best(results.comparison, results.inputs.get("mission")),
         "Doubts": [Bullets(doubts) if doubts else "The checks raised no doubt."],
         "Data and method": _method(results, command),
     }
@@ -42,7 +42,11 @@ def document(results: Results, command: str | None) -> Document:
         words = {"Doubts": {"doubt": doubts}, "Method": {"data and method": method}}
         return sheets(results, answers) | {name: pd.DataFrame(x) for name, x in words.items()}
 
-    return Document(f"Reliability report: {data.name}", _extent(data), answers, sections, tables)
+    footnote = "Ranges in brackets are intervals. Orange marks an answer that needs care."
+    if doubts:
+        footnote += " Read the doubts near the end before you decide."
+    title = f"Reliability report: {data.name}"
+    return Document(title, _extent(data), answers, footnote, sections, tables)
 
 
 def _extent(data: Data) -> str:
@@ -87,7 +91,9 @@ def _backtest(results: Results) -> list[Block]:
         return []
     table = backtest.table().rename(columns={"interval_score": "interval score"})
     table["coverage"] = (100 * table["coverage"]).round()
-    caption = "A forecast held where its line crosses the black one. This report uses the first."
+    caption = (
+        "A forecast held where its line crosses the black one. The report uses the combination."
+    )
     return [
         Picture(caption, [partial(plots.backtest, backtest)], 2.8),
         " ".join(backtest.sentences[2:]),
@@ -104,14 +110,19 @@ def _allocation(output: Output, answers: Sequence[Finding]) -> list[Block]:
             " Marginal is the defects that one more unit of money would find, and first is how "
             "often the activity is the best first use of money."
         )
-    plan, margins = partial(plots.allocation, answer), partial(plots.marginal, answer)
-    return [
-        _unsaid(output.sentences, answers),
-        Picture("The effort advised.", [plan], height if len(answer["plan"]) == 1 else 2.8),
-        Table(caption, _shown(output)),
-        Picture("Each budget is spent in its best way.", [partial(plots.sensitivity, answer)], 2.6),
-        Picture("What more money would find, beyond the plan and its caps.", [margins], height),
-    ]
+    blocks: list[Block] = [_unsaid(output.sentences, answers), Table(caption, _shown(output))]
+    several, longer = len(answer["effort"]) > 1, len(answer["plan"]) > 1  # one bar says nothing
+    if several or longer:
+        plan = [partial(plots.allocation, answer)]
+        blocks.append(Picture("Each in its own unit.", plan, 2.8 if longer else height))
+    curve = [partial(plots.sensitivity, answer)]
+    blocks.append(Picture("Each budget is spent in its best way.", curve, 2.6))
+    if several:
+        margins = [partial(plots.marginal, answer)]
+        blocks.append(
+            Picture("What more would find, beyond the plan and its caps.", margins, height)
+        )
+    return blocks
 
 
 def _release(output: Output, data: Data, answers: Sequence[Finding]) -> list[Block]:
@@ -121,14 +132,25 @@ def _release(output: Output, data: Data, answers: Sequence[Finding]) -> list[Blo
         blocks.append(
             Picture("Fixes in test, fixes in the field, and the testing itself.", [curve])
         )
+    else:
+        times = [partial(plots.release_times, output.result, clock=data.clock)]
+        height = 1.3 + 0.3 * len(output.result["goals"])
+        blocks.append(Picture("An arrow marks an interval that goes on.", times, height))
     return [*blocks, Table("Shipping now, and at the time that meets each goal.", _shown(output))]
 
 
 def _trend(results: Results) -> list[Block]:
     if isinstance(trend := results.trend, str):
         return []
+    way = "fall" if trend.data.kind == "counts" else "rise"
     tests = [partial(plot, trend) for plot in (plots.laplace, plots.running_mean)]
-    return [Picture(f"These tests use no model. {trend.sentences[1]}", tests, 2.6)]
+    return [
+        Picture(
+            f"These tests use no model. Growth makes the mean {way}. {trend.sentences[1]}",
+            tests,
+            2.6,
+        )
+    ]
 
 
 def _models(comparison: Comparison) -> list[Block]:
@@ -156,10 +178,10 @@ def _models(comparison: Comparison) -> list[Block]:
     return [*blocks, Table(caption, table.rename_axis("#"))]
 
 
-def _best(comparison: Comparison) -> list[Block]:
+def _best(comparison: Comparison, mission: float | None) -> list[Block]:
     fit = comparison.best
     caption = f"The estimates of {fit.label} ({fit.model.hazard.title}), with 95% intervals."
-    blocks: list[Block] = [Table(caption, fit.summary().dropna(axis=1, how="all"))]
+    blocks: list[Block] = [Table(caption, fit.summary().dropna(axis=1, how="all").map(number))]
     if fit.covariates:
         caption = (
             "Right of the line, more of it goes with more defects found. A hollow point is not "
@@ -170,8 +192,9 @@ def _best(comparison: Comparison) -> list[Block]:
         )
     caption = "Long runs on one side, or many points outside the band, speak against the model."
     blocks.append(Picture(caption, [partial(plots.residuals, fit)], 2.4))
-    growth = [partial(plot, fit) for plot in (plots.mtbf, plots.reliability)]
-    blocks.append(Picture("By this model alone. Growth makes both rise.", growth, 2.9))
+    blocks.append(Picture("On a log scale. Growth makes it rise.", [partial(plots.mtbf, fit)], 2.4))
+    growth = [partial(plots.reliability, fit, mission=mission)]
+    blocks.append(Picture("By this model alone, with no allowance for doubt.", growth, 2.4))
     if fit.path is not None:
         caption = "Contours give the fall in log-likelihood from the estimate."
         blocks.append(Picture(caption, [partial(plots.likelihood, fit)], 3.4))
@@ -199,16 +222,15 @@ def _method(results: Results, command: str | None) -> list[Block]:
     comparison, data = results.comparison, results.comparison.data
     read = [f"Read from {data.name}: {data.description.rstrip('.')}."] if data.description else []
     blocks: list[Block] = [*read, *data.notes, *comparison.notes]
-    if command:
-        blocks += ["This command gives the same report:", Code(command)]
-    else:
-        settings = {**comparison.options, **results.inputs}
-        given = ", ".join(f"{name}={x!r}" for name, x in settings.items() if x is not None)
-        blocks += ["Made in Python, by compare and report with these arguments:", Code(given)]
     versions = [
         f"covrel_core {metadata.version('covrel-core')}",
         *sorted(f"{plugin.name} {plugin.version}" for plugin in plugins() if plugin.version),
         *(f"{name} {metadata.version(name)}" for name in _LIBRARIES),
         f"Python {platform.python_version()}",
     ]
-    return [*blocks, f"Versions: {', '.join(versions)}."]
+    blocks.append(f"Versions: {', '.join(versions)}.")
+    if command:
+        return [*blocks, "This command gives the same report:", Code(command)]
+    settings = {**comparison.options, **results.inputs}
+    given = ", ".join(f"{name}={x!r}" for name, x in settings.items() if x is not None)
+    return [*blocks, "Made in Python, by compare and report with these arguments:", Code(given)]

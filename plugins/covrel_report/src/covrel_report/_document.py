@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -16,6 +17,7 @@ from ._words import printable
 from .plots._image import new_figure
 
 _WIDTH = 7.4  # inches
+_FIGURE = re.compile(r"[-+.,\de]+( to [,\d]+| or more)?|–|unbounded")
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,8 @@ class Table:
         """The header and the rows, rounded, and which columns hold numbers."""
         text = cells(self.frame)
         rows = [[printable(cell) for cell in row] for row in (text.columns, *text.to_numpy())]
-        numeric = [kind.kind in "fiu" for kind in self.frame.infer_objects().dtypes]
-        return rows, [False] * (text.shape[1] - len(numeric)) + numeric
+        columns = zip(*rows[1:], strict=True)
+        return rows, [all(map(_FIGURE.fullmatch, column)) for column in columns]
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ class Section:
 
 def _drawn(picture: Picture) -> Drawn | str:
     figure = new_figure((_WIDTH, picture.height))
-    axes = figure.subplots(1, len(picture.plots), squeeze=False)[0]
+    axes = figure.subplots(1, len(picture.plots), squeeze=False, gridspec_kw={"wspace": 0.07})[0]
     try:
         for plot, ax in zip(picture.plots, axes, strict=True):
             plot(ax=ax)
@@ -95,5 +97,6 @@ class Document:
     title: str
     subtitle: str
     findings: Sequence[Finding]
+    footnote: str
     sections: Sequence[Section]
     sheets: Callable[[], Mapping[str, pd.DataFrame]]  # whole tables, which are costly

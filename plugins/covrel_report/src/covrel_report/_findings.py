@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from itertools import takewhile
 
 from covrel_core import number
 from covrel_core.cli import Output
@@ -29,7 +30,7 @@ def findings(results: Results) -> list[Finding]:
 def _about(prediction: Prediction) -> str:
     value = prediction.estimate
     if math.isinf(value):
-        return _UNKNOWN
+        return f"{_UNKNOWN} ({span(prediction.lower, prediction.upper)})"
     figure = f"{value:,.0f}" if value >= 0.5 else "0"
     hedge = "Perhaps" if math.isinf(prediction.upper) else "About"
     return f"{hedge} {figure} ({span(prediction.lower, prediction.upper)})"
@@ -59,9 +60,7 @@ def _remaining(results: Results) -> Finding:
     fit = next((fit for fit in comparison if fit.remaining is not None), None)
     if fit and len(forecast.weights) > 1:
         which = "the best one" if fit is comparison.best else "the best that gives a figure"
-        alone = (
-            "sets no limit" if fit.remaining == math.inf else f"gives {number(fit.remaining, 3)}"
-        )
+        alone = "sets no limit" if fit.remaining == math.inf else f"gives {fit.remaining:,.1f}"
         sentences.append(f"That combines the models; {which}, {fit.label}, alone {alone}.")
     unsure = math.isinf(left.upper) or bool(comparison.warnings)
     return Finding(question, _about(left), sentences, unsure)
@@ -95,15 +94,15 @@ def _effort(output: Output) -> Finding:
         answer = "The target is out of reach"
     elif len(answer) > _LONGEST_ANSWER:
         answer = f"Spend {number(values['spent'])}"
-    unsure = _not_sure(output.sentences[2:])
-    passed_over = _starting(output.doubts, "Here effort explains little")
-    sentences = [*output.sentences[:2], *unsure, *passed_over]
-    caution = bool(unsure or passed_over) or values["reached"] is False
-    return Finding("Where should the effort go?", answer, sentences, caution)
+    unsure = _unsure([*output.sentences[2:], *output.doubts])
+    caution = bool(unsure) or values["reached"] is False
+    return Finding("Where should the effort go?", answer, [*output.sentences[:2], *unsure], caution)
 
 
-def _not_sure(sentences: Iterable[str]) -> list[str]:
-    return _starting(sentences, "This advice is not sure", "That is not sure")
+def _unsure(sentences: Iterable[str]) -> list[str]:
+    """The doubts that could undo a decision, and so belong beside it."""
+    signs = ("not sure", "effort explains little", "Models that fit about as well", "far beyond")
+    return [sentence for sentence in sentences if any(sign in sentence for sign in signs)]
 
 
 def _release(results: Results, output: Output) -> Finding:
@@ -118,11 +117,10 @@ def _release(results: Results, output: Output) -> Finding:
     else:
         answer = f"On {values['date']:%Y-%m-%d}" if values["date"] else f"At time {number(time)}"
     # What stands before the comparison with shipping now qualifies the headline.
-    sentences = []
-    for sentence in output.sentences:
-        if sentence.startswith("Shipping now"):
-            break
-        sentences.append(sentence)
-    caution = never or bool(output.warnings or _not_sure(sentences) or len(sentences) > 2)
-    caution = caution or time == values["lifecycle"]
+    sentences = list(takewhile(lambda text: not text.startswith("Shipping now"), output.sentences))
+    sentences += _unsure(output.doubts)
+    caution = never or time == values["lifecycle"] or bool(output.warnings or _unsure(sentences))
+    caution = caution or any("But the model" in sentence for sentence in sentences)
+    if caution and not never:
+        answer = f"Perhaps {answer[0].lower()}{answer[1:]}"
     return Finding("When should we release?", answer, sentences, caution)

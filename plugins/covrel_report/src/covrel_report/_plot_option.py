@@ -39,7 +39,7 @@ def _plots_for(result: Any) -> list[Callable[..., Any]]:
     if problem in ("max-discovery", "min-budget"):
         return [plots.allocation, plots.sensitivity, plots.marginal]
     if problem == "release":
-        return [plots.release_cost]
+        return [plots.release_cost] * ("cost" in result.details) + [plots.release_times]
     raise InputError("This command's result has nothing that can be drawn. Leave out --plot.")
 
 

@@ -70,8 +70,11 @@ for (const aside of document.querySelectorAll("aside")) {
 
 // The reader's message names an option, which should then be in sight.
 new MutationObserver(() => {
-  const section = document.querySelector("#data_form details");
-  if (section && document.querySelector("#data_view .error")) section.open = true;
+  const named = document.querySelector("#data_view .error")?.textContent.match(/--[a-z-]+/g);
+  for (const flag of named ?? []) {
+    const section = document.querySelector(`#data_form details:has([data-flag="${flag}"])`);
+    if (section) section.open = true;
+  }
 }).observe(document.querySelector("#data_view"), { childList: true });
 
 document.addEventListener("click", ({ target }) => {

@@ -34,6 +34,7 @@ def write(document: Document) -> bytes:
             _text(document.title, 17, BOLD, spaceAfter=2),
             _text(document.subtitle, colour=MUTED, spaceAfter=9),
             *(part for finding in document.findings for part in (_finding(finding), Spacer(0, 4))),
+            _text(document.footnote, _SMALL, colour=MUTED),
             *(part for section in document.sections for part in _section(section)),
         ]
         pages = platypus.SimpleDocTemplate(
@@ -73,12 +74,16 @@ def _finding(finding: Finding) -> Flowable:
 
 
 def _section(section: Section) -> list[Flowable]:
-    heading = [
+    heading: list[Flowable] = [
         _text(section.title, 12.5, BOLD, spaceBefore=15),
         platypus.HRFlowable("100%", 1.2, color=INK, spaceBefore=2, spaceAfter=5),
     ]
-    first, *rest = [group for block in section.drawn() for group in _groups(block)]
-    return [KeepTogether(group) for group in ([*heading, *first], *rest)]
+    groups, leads_in = [heading], True
+    for block in section.drawn():
+        first, *rest = _groups(block)
+        groups[-1:] = [groups[-1] + first, *rest] if leads_in else [groups[-1], first, *rest]
+        leads_in = isinstance(block, str)  # words stay with what they introduce
+    return [KeepTogether(group) for group in groups]
 
 
 def _groups(block: str | Bullets | Code | Table | Drawn) -> list[list[Flowable]]:

@@ -4,7 +4,7 @@ Each function draws on `ax` and returns it. Given axes, it touches neither pyplo
 so it is safe in threads; without them it makes a pyplot figure. `image` gives a plot as bytes.
 """
 
-from ._decisions import allocation, marginal, release_cost, sensitivity
+from ._decisions import allocation, marginal, release_cost, release_times, sensitivity
 from ._fits import cumulative, intensity, mtbf, reliability, residuals
 from ._forecasts import backtest, forecast
 from ._image import image
@@ -25,6 +25,7 @@ __all__ = [
     "mtbf",
     "ranking",
     "release_cost",
+    "release_times",
     "reliability",
     "residuals",
     "running_mean",

@@ -110,7 +110,33 @@ def release_cost(result: Answer, *, clock: Clock | None = None, ax: Axes | None 
         label = f"{100 * result['level']:g}% interval of the time{beyond}"
         ends = place([result["lower"], min(result["upper"], last)])
         ax.axvspan(ends[0], ends[1], color=RED, alpha=0.1, linewidth=0, label=label)
+    ax.set_ylim(0, ax.get_ylim()[1] * 1.03)
     return finish(ax, "Cost by time of release", y="Cost of the life cycle")
+
+
+def release_times(result: Answer, *, clock: Clock | None = None, ax: Axes | None = None) -> Axes:
+    """When each goal is met, with its interval. The data's `clock` names the unit."""
+    if "goals" not in result.values:
+        raise InputError("This answer has no times of release to plot. They come from release.")
+    goals = [goal for name, goal in result["goals"].items() if name != "hindsight"]
+    now = result["now"]["time"]
+    latest = max([now, *(goal["time"] for goal in goals if goal["time"] < math.inf)])
+    last = min(3 * latest, 1.2 * max(latest, *(goal["upper"] or 0 for goal in goals)))
+    clock, scale = (clock, 1.0) if clock else _clock_of(result)
+    ax = start(ax)
+    place = TimeAxis(ax, clock, last * scale)
+    ax.axvline(place(now * scale)[0], label="Now", **GUIDE)
+    for row, goal in enumerate(goals):
+        if goal["lower"] is not None and goal["lower"] < last:
+            lower, upper = place(np.minimum([goal["lower"], goal["upper"]], last) * scale)
+            ax.hlines(row, lower, upper, BLUE, linewidth=2)
+            if goal["upper"] > last:
+                ax.plot(upper, row, ">", color=BLUE)
+        if goal["time"] <= last:
+            ax.plot(place(goal["time"] * scale), row, color=BLUE, **_MARK)
+    named_rows(ax, [goal["goal"] for goal in goals])
+    row_notes(ax, (goal["status"] for goal in goals))
+    return finish(ax, f"When each goal is met, with {100 * result['level']:g}% intervals")
 
 
 def _clock_of(answer: Answer) -> tuple[Clock, float]:

@@ -12,12 +12,13 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 from numpy.typing import NDArray
 
 from .._words import time_label, units_of
-from ._observed import binned, draw_bars, draw_cumulative
+from ._observed import binned, draw_bars, draw_cumulative, observed_label
 from ._style import BLUE, GUIDE, MUTED, RED, TimeAxis, finish, literal, series, start, tick
 
 Fits: TypeAlias = Comparison | Fit | Sequence[Fit]
 
 _GRID = 300
+_ENOUGH = 2  # failures in an interval, on average, for a ratio or a residual to mean much
 
 
 def best_of(result: Comparison | Fit) -> Fit:
@@ -74,7 +75,7 @@ def intensity(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> A
     ax = start(ax)
     place, bars = TimeAxis(ax, data.clock, data.end), binned(data)
     length = data.step if isinstance(data, Counts) and data.even else 1.0
-    draw_bars(ax, place, bars, length)
+    draw_bars(ax, place, data, bars, length)
     highest = (bars.counts / bars.gaps).max() * length
     for index, fit in enumerate(fits):
         times, rate = _rate(fit)
@@ -90,12 +91,12 @@ def mtbf(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
     """The mean time between failures, observed in each interval and fitted, on a log scale."""
     data, fits = _chosen(result, top)
     ax = start(ax)
-    place, bars = TimeAxis(ax, data.clock, data.end), binned(data)
+    place, bars = TimeAxis(ax, data.clock, data.end), binned(data, _ENOUGH)
     seen = bars.counts > 0
     if not seen.any():
         raise InputError(f"{data.name} has no failures, so there is no time between them to plot.")
     middles, observed = (bars.times - bars.gaps / 2)[seen], bars.gaps[seen] / bars.counts[seen]
-    label = "Observed" if seen.all() else "Observed, in intervals with a failure"
+    label = observed_label(data, bars) + ("" if seen.all() else ", where there was a failure")
     ax.plot(place(middles), observed, "o", color=MUTED, markersize=3, label=label)
     for index, fit in enumerate(fits):
         times, rate = _rate(fit)
@@ -143,7 +144,7 @@ def residuals(result: Comparison | Fit, *, ax: Axes | None = None) -> Axes:
     """Observed less expected defects in each interval, in standard deviations (Pearson's)."""
     fit = best_of(result)
     ax = start(ax)
-    place, bars = TimeAxis(ax, fit.data.clock, fit.data.end), binned(fit.data)
+    place, bars = TimeAxis(ax, fit.data.clock, fit.data.end), binned(fit.data, _ENOUGH)
     expected = np.maximum(np.diff(fit.mean(np.r_[0, bars.times])), 1e-12)
     x, y = place(bars.times - bars.gaps / 2), (bars.counts - expected) / np.sqrt(expected)
     usual = "Holds about 19 in 20 if the model is right"
@@ -151,6 +152,7 @@ def residuals(result: Comparison | Fit, *, ax: Axes | None = None) -> Axes:
     ax.axhline(0, color=MUTED, linewidth=0.8)
     colours = np.where(np.abs(y) > 2, RED, BLUE).tolist()
     ax.vlines(x, 0, y, colors=colours, linewidth=0.7)
-    ax.scatter(x, y, s=14 if bars.n <= 100 else 5, c=colours, zorder=3)
+    ax.scatter(x, y, s=14 if bars.n <= 60 else 7, c=colours, zorder=3)
     ax.set_ylim(min(y.min(), -2) * 1.15, max(y.max(), 2) * 1.15)
-    return finish(ax, f"Residuals of {fit.label}", y="Standard deviations")
+    grouped = observed_label(fit.data, bars).removeprefix("Observed")
+    return finish(ax, f"Residuals of {fit.label}{grouped}", y="Standard deviations")

@@ -61,9 +61,9 @@ def _running_totals(ax: Axes, place: TimeAxis, result: Forecast) -> None:
 def _steps(ax: Axes, place: TimeAxis, result: Forecast) -> None:
     data, table = result.data, result.table()
     edges = np.r_[data.end, table["time"]]
-    steps = int(np.clip(round(data.end / result.step), 1, 200))
+    steps = int(np.clip(round(data.end / result.step), 1, 120))
     bars = binned(data) if isinstance(data, Counts) else data.to_counts(steps)
-    draw_bars(ax, place, bars, result.step)
+    draw_bars(ax, place, data, bars, result.step)
     # Steps that follow later rows may differ in length, and are drawn as rates like the bars.
     middle, lower, upper, actual = (
         np.asarray(table.get(name, np.nan), float) * result.step / np.diff(edges)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 from covrel_core import Counts, Data, Times
 from matplotlib.axes import Axes
@@ -9,13 +11,28 @@ from matplotlib.axes import Axes
 from ._style import BAR, INK, TimeAxis, whole_numbers
 
 _MOST_MARKERS = 60
+_FEWEST_BARS, _MOST_BARS = 8, 120
 
 
-def binned(data: Data) -> Counts:
-    """Counts as they are, and failure times counted in equal intervals."""
+def binned(data: Data, least: float = 0) -> Counts:
+    """Counts to draw. Failure times are counted in equal intervals.
+
+    Intervals are joined where they are too many to see, or hold under `least` failures on average.
+    """
     if isinstance(data, Times):
         return data.to_counts(min(max(data.n // 6, 4), 40))
-    return data
+    for_size = min(math.ceil(least * data.n / max(data.failures, 1)), data.n // _FEWEST_BARS)
+    joined = max(math.ceil(data.n / _MOST_BARS), for_size)
+    if joined == 1:
+        return data
+    rows = np.linspace(0, data.n, data.n // joined + 1)[1:].round().astype(int) - 1
+    return Counts(np.diff(data.cumulative[rows], prepend=0), data.times[rows], clock=data.clock)
+
+
+def observed_label(data: Data, bars: Counts) -> str:
+    if isinstance(data, Times) or bars is data:
+        return "Observed"
+    return f"Observed, in groups of about {data.n / bars.n:.0f} intervals"
 
 
 def draw_cumulative(ax: Axes, place: TimeAxis, data: Data) -> None:
@@ -28,11 +45,9 @@ def draw_cumulative(ax: Axes, place: TimeAxis, data: Data) -> None:
     whole_numbers(ax.yaxis)
 
 
-def draw_bars(ax: Axes, place: TimeAxis, data: Counts, length: float) -> None:
+def draw_bars(ax: Axes, place: TimeAxis, data: Data, bars: Counts, length: float) -> None:
     """The failures in each interval, scaled to intervals of `length`."""
-    edges, heights = place(np.r_[0, data.times]), data.counts / data.gaps * length
-    if data.n > 2 * _MOST_MARKERS:  # gaps between so many bars would shimmer
-        ax.stairs(heights, edges, fill=True, color=BAR, label="Observed")
-    else:
-        widths = np.diff(edges)
-        ax.bar(edges[1:] - widths / 2, heights, widths * 0.86, color=BAR, label="Observed")
+    edges, heights = place(np.r_[0, bars.times]), bars.counts / bars.gaps * length
+    widths = np.diff(edges)
+    label = observed_label(data, bars)
+    ax.bar(edges[1:] - widths / 2, heights, widths * 0.86, color=BAR, label=label)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from covrel_core import Clock, number
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
+from matplotlib.axis import Axis, XAxis
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.font_manager import FontProperties
 from matplotlib.text import Text
@@ -55,6 +55,21 @@ def tick(value: float, _position: Any = None) -> str:
     return number(0.0 if abs(value) < 1e-14 else value).replace("-", "−")
 
 
+class _Ticks(MaxNLocator):
+    """Round numbers, and across the page no more of them than their labels have room for."""
+
+    def __init__(self, integer: bool = False) -> None:
+        super().__init__("auto", steps=[1, 2, 5, 10], integer=integer)
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        self.set_params(nbins="auto")
+        if isinstance(self.axis, XAxis):
+            longest = max(len(tick(value)) for value in super().tick_values(vmin, vmax))
+            points = self.axis.axes.bbox.width / self.axis.axes.figure.dpi * 72
+            self.set_params(nbins=int(np.clip(points / (FONT_SIZE * 0.62 * (longest + 3)), 2, 9)))
+        return super().tick_values(vmin, vmax)
+
+
 def start(ax: Axes | None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
@@ -66,7 +81,7 @@ def start(ax: Axes | None) -> Axes:
     ax.grid(axis="y", color=GRID, linewidth=0.8)
     ax.set_axisbelow(True)
     for axis in (ax.xaxis, ax.yaxis):
-        axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
+        axis.set_major_locator(_Ticks())
         axis.set_major_formatter(FuncFormatter(tick))
     return ax
 
@@ -76,7 +91,7 @@ def finish(ax: Axes, title: str, x: str | None = None, y: str | None = None, key
     key = key or list(zip(*ax.get_legend_handles_labels(), strict=True))
     room = _room(ax)
     heading: dict[str, Any] = {"fontsize": 10.5, "fontweight": "bold", "color": INK, "y": 1}
-    pad = 8 + _draw_key(ax, key, room) * FONT_SIZE * 1.5
+    pad = 9 + _draw_key(ax, key, room) * FONT_SIZE * 1.5
     ax.set_title(literal(title, int(room / 7.2), 2), loc="left", pad=pad, **heading)
     for axis, label, width in ((ax.xaxis, x, 50), (ax.yaxis, y, 24)):
         if label is not None:
@@ -92,7 +107,7 @@ def _room(ax: Axes) -> float:
     if spec is None:
         return ax.bbox.width / figure.dpi * 72
     share = len(spec.colspan) / spec.get_gridspec().ncols
-    return max(figure.bbox.width / figure.dpi * 72 * share - 55, 80)
+    return max(figure.bbox.width / figure.dpi * 72 * share - 75, 80)
 
 
 def _draw_key(ax: Axes, key: Key, room: float) -> int:
@@ -107,7 +122,7 @@ def _draw_key(ax: Axes, key: Key, room: float) -> int:
             break
     spacing = {"handlelength": 2.2, "handletextpad": 0.5, "columnspacing": 1.2, "borderpad": 0}
     look: dict[str, Any] = {"frameon": False, "fontsize": FONT_SIZE, "labelcolor": INK, **spacing}
-    legend = ax.legend(handles, labels, loc=(0, 1.02), ncols=columns, labelspacing=0.4, **look)
+    legend = ax.legend(handles, labels, loc=(0, 1.025), ncols=columns, labelspacing=0.4, **look)
     legend.set_in_layout(False)  # the title's padding makes room for it
     return -(-len(labels) // columns)
 
@@ -118,7 +133,7 @@ def _text_width(text: str, font: FontProperties) -> float:
 
 
 def whole_numbers(axis: Axis) -> None:
-    axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True))
+    axis.set_major_locator(_Ticks(integer=True))
 
 
 def named_rows(ax: Axes, names: Sequence[str]) -> None:
@@ -144,7 +159,7 @@ class TimeAxis:
     def __init__(self, ax: Axes, clock: Clock, last: float) -> None:
         self.clock, self.dated = clock, clock.date(last * 1.1) is not None
         if self.dated:
-            date_axis(ax)
+            _date_axis(ax)
         else:
             if last >= 5:
                 whole_numbers(ax.xaxis)
@@ -158,8 +173,9 @@ class TimeAxis:
         return date2num([self.clock.date(time) for time in times]) if self.dated else times
 
 
-def date_axis(ax: Axes) -> None:
-    locator = AutoDateLocator(minticks=4, maxticks=9)
+def _date_axis(ax: Axes) -> None:
+    wide = _room(ax) > 320
+    locator = AutoDateLocator(minticks=3 if wide else 2, maxticks=10 if wide else 6)
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(ConciseDateFormatter(locator))
     ax.xaxis.get_offset_text().set(fontsize=FONT_SIZE, color=MUTED)

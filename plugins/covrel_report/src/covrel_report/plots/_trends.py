@@ -29,9 +29,10 @@ def running_mean(result: Trend, *, ax: Axes | None = None) -> Axes:
     """The mean so far of the counts, or of the times between failures."""
     data, table = result.data, result.table()
     ax = start(ax)
-    ax.plot(TimeAxis(ax, data.clock, data.end)(table["time"]), table["running_mean"], **series(0))
+    times = TimeAxis(ax, data.clock, data.end)(table["time"])
+    ax.plot(times, table["running_mean"], label="Mean so far", **series(0))
     ax.set_ylim(0, ax.get_ylim()[1] * 1.05)
-    if data.kind == "counts":
-        return finish(ax, "Running mean: growth makes it fall", y="Defects per interval")
     between = time_label(data.clock, "Time between failures")
-    return finish(ax, "Running mean: growth makes it rise", y=between)
+    return finish(
+        ax, "Running mean", y="Defects per interval" if data.kind == "counts" else between
+    )

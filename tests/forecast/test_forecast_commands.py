@@ -1,0 +1,117 @@
+"""`covrel forecast` and `covrel backtest`, as a user runs them."""
+
+import covrel_core as cr
+import pytest
+from support import refusal, run, run_json
+
+FEW = ("--hazards", "gm,nb2")
+WEEKLY = ("forecast", "example:weekly", *FEW, "--covariates", "testing,review")
+
+
+def test_json_keeps_its_keys():
+    found = run_json(*WEEKLY, "--horizon", 3)
+    assert found["schema"] == 1 and found["data"]["n"] == 24
+    assert [step["time"] for step in found["steps"]] == [25, 26, 27]
+    assert found["total"]["estimate"] == pytest.approx(sum(x["estimate"] for x in found["steps"]))
+    for part in (found["total"], found["remaining"], *found["steps"]):
+        assert part["lower"] <= part["estimate"] <= part["upper"]
+    assert sum(model["weight"] for model in found["models"]) == pytest.approx(1)
+
+
+def test_no_upper_limit_is_null():
+    found = run_json("forecast", "example:daily", "--hazards", "musa-okumoto")["remaining"]
+    assert (found["estimate"], found["upper"], found["unbounded"]) == (None, None, True)
+
+
+def test_first_shows_what_then_happened_and_does_not_use_it(tmp_path):
+    whole, path = cr.read("example:weekly"), tmp_path / "head.csv"
+    whole.first(20).table().to_csv(path, index=False)
+    found = run_json(*WEEKLY, "--first", 20, "--horizon", 6)
+    assert [step["actual"] for step in found["steps"]] == [*whole.counts[20:], None, None]
+    assert found["total"] == run_json("forecast", path, *WEEKLY[2:], "--horizon", 6)["total"]
+    assert "up to step 4, where the data end" in " ".join(found["sentences"])
+
+
+def test_a_plan_file_and_the_known_rule_agree(tmp_path):
+    plan = tmp_path / "plan.csv"
+    cr.read("example:weekly").table()[20:].rename(columns=str.upper).to_csv(plan, index=False)
+    planned = run_json(*WEEKLY, "--first", 20, "--plan", plan)
+    assert planned["horizon"] == 4
+    assert planned["total"] == run_json(*WEEKLY, "--first", 20, "--future", "known")["total"]
+    assert planned["total"] != run_json(*WEEKLY, "--first", 20)["total"]
+
+
+def test_effort_outside_the_range_is_told():
+    assert "testing = 90 lies outside" in run(*WEEKLY, "--effort", "testing=90").stdout
+    assert "outside" not in run(*WEEKLY, "--effort", "testing=20").stdout
+
+
+def test_dated_counts_go_on_from_their_last_day():
+    # The example's 60 days run from 3 March to 1 May.
+    result = run("forecast", "example:daily", *FEW, "--horizon", 50, "--intensity", 0.2)
+    assert "2025-05-02" in result.stdout.splitlines()[2]
+    assert "Next 50 days, to 2025-06-20" in result.stdout
+    assert "The target intensity of 0.2 per day" in result.stdout
+    assert max(map(len, result.stdout.splitlines())) <= 100
+
+
+def test_a_tracker_export_is_forecast_in_steps_of_days():
+    options = ("--hazards", "jm,exp", "--step", 7, "--horizon", 2, "--first", 200)
+    found = run_json("forecast", "example:tracker", *options, "--future", "known")
+    data = cr.read("example:tracker")
+    end = data.times[199] + 14
+    assert found["steps"][-1]["date"][:10] == f"{data.clock.date(end):%Y-%m-%d}"
+    assert found["total"]["actual"] == (data.times[200:] <= end).sum()
+
+
+def test_a_saved_analysis_is_not_refitted(tmp_path, monkeypatch):
+    saved = tmp_path / "saved.json"
+    direct = run_json(*WEEKLY, "--save", saved)
+    monkeypatch.setattr("covrel_core.cli._job.compare", None)
+    monkeypatch.setattr("covrel_forecast._forecast.compare", None)
+    assert run_json("forecast", saved)["steps"] == direct["steps"]
+
+
+@pytest.mark.parametrize("command", ["forecast", "backtest"])
+def test_many_files_make_one_table(command):
+    options = ("--hazards", "exp,dss", "--covariates", "none")
+    rows = run_json(command, "example:daily", "example:times", *options)["results"]
+    alone = run_json(command, "example:times", *options)
+    assert [row["data"] for row in rows] == ["example:daily", "example:times"]
+    if command == "forecast":
+        assert rows[1]["estimate"] == alone["total"]["estimate"]
+    else:
+        assert rows[1]["interval_score"] == alone["methods"][0]["interval_score"]
+
+
+def test_a_backtest_prints_the_three_methods():
+    lines = run("backtest", "example:daily", *FEW, "--cuts", 2).stdout.splitlines()
+    assert [line[:11].strip() for line in lines[2:5]] == ["combination", "best model", "no model"]
+
+
+@pytest.mark.parametrize(
+    ("plan", "complaint"),
+    [
+        ("week,hours\n1,2\n", "plans none of the covariates"),
+        ("testing\n3\nmany\n4\n", "row 3, column 'testing'"),
+        ("testing,review\n3,1\n4,-2\n", "row 3, column 'review': effort cannot be negative"),
+    ],
+)
+def test_a_bad_plan_is_refused(tmp_path, plan, complaint):
+    (path := tmp_path / "plan.csv").write_text(plan)
+    assert complaint in refusal(*WEEKLY, "--plan", path)
+
+
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        (("--effort", "testing=1", "--future", "linear"), "only one of"),
+        (("--effort", "tesing=1"), "Choose from: testing, review"),
+        (("--future", "known"), "--first"),
+        (("--level", 90), "such as 0.9"),
+        (("--horizon", 0), "from 1 to"),
+        (("--plan", "absent.csv"), "no file"),
+    ],
+)
+def test_bad_options_are_refused(options, complaint):
+    assert complaint in refusal(*WEEKLY, *options)

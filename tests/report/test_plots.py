@@ -1,0 +1,229 @@
+"""Plots draw the result's own numbers, keep users' text as text, and share no state."""
+
+import dataclasses
+import io
+import itertools
+from concurrent.futures import ThreadPoolExecutor
+from xml.etree import ElementTree
+
+import covrel_core as cr
+import matplotlib
+import numpy as np
+import pytest
+from covrel_forecast import backtest, forecast
+from covrel_gof_builtin import trend
+from covrel_report import plots
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.dates import date2num
+from matplotlib.figure import Figure
+from pypdf import PdfReader
+from support import refusal, run
+
+
+def drawn(plot, result, size=(7.2, 3.8), **options):
+    figure = Figure(size, layout="constrained")
+    FigureCanvasAgg(figure)
+    ax = figure.add_subplot()
+    assert plot(result, ax=ax, **options) is ax
+    return ax
+
+
+def line(ax, label):
+    return next(item for item in ax.lines if item.get_label().startswith(label)).get_xydata()
+
+
+def widths(ax):
+    return [bar.get_width() for bar in ax.patches]
+
+
+def texts(svg):
+    return [e.text for e in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")]
+
+
+def test_cumulative_draws_the_data_and_the_top_fits(weekly):
+    ax = drawn(plots.cumulative, weekly, top=2)
+    assert [item.get_label() for item in ax.lines[1:]] == [fit.label for fit in weekly.fits[:2]]
+    assert line(ax, "Observed")[:, 1] == pytest.approx(weekly.data.cumulative)
+    assert line(ax, weekly.best.label)[1:, 1] == pytest.approx(weekly.best.fitted)
+    assert ax.get_xlabel() == "Time (weeks)"
+
+
+def test_uneven_intervals_are_drawn_as_rates():
+    data = cr.Counts([8, 12, 3, 4], [1, 3, 4, 8])
+    fit = cr.fit(data, "exp")
+    ax = drawn(plots.intensity, fit)
+    assert [bar.get_height() for bar in ax.patches] == [8, 6, 3, 1]
+    assert line(ax, "exp")[:, 1] @ data.gaps == pytest.approx(27)
+
+
+def test_mtbf_and_reliability_are_the_fits_own(dated):
+    fit = cr.fit(dataclasses.replace(dated.data, clock=cr.Clock()), "exp")
+    times, between = line(drawn(plots.mtbf, fit), "exp").T
+    assert between == pytest.approx(fit.mtbf(times), rel=1e-4)
+    times, chances = line(drawn(plots.reliability, fit, mission=2), "exp").T
+    assert chances == pytest.approx(fit.reliability(2, times))
+
+
+def test_residuals_add_up_to_the_dispersion(weekly):
+    fit = weekly.best
+    residuals = drawn(plots.residuals, fit).collections[-1].get_offsets()[:, 1]
+    assert (residuals**2).sum() / (24 - fit.parameter_count) == pytest.approx(fit.dispersion)
+
+
+def test_sparse_counts_are_joined_so_that_the_observed_mtbf_is_not_biased():
+    ax = drawn(plots.mtbf, cr.Counts([0, 0, 0, 0, 1] * 40))
+    assert line(ax, "Observed, in groups of about 10")[:, 1] == pytest.approx(5)
+
+
+def test_dated_data_are_drawn_on_their_dates(dated):
+    ends = line(drawn(plots.cumulative, dated), "Observed")[[0, -1], 0]
+    assert ends == pytest.approx(date2num([dated.data.clock.date(t) for t in (0, dated.data.end)]))
+
+
+def test_the_trend_ends_on_its_verdict():
+    found = trend(cr.Times([1, 3, 4, 9, 12], end=60))
+    assert line(drawn(plots.laplace, found), "")[-1] == pytest.approx([60, found.laplace])
+    assert line(drawn(plots.running_mean, found), "")[-1] == pytest.approx([12, 12 / 5])
+
+
+def test_ranking_and_effects(weekly):
+    assert widths(drawn(plots.ranking, weekly, top=4)) == list(weekly.scores[:4])
+    row, spread = weekly.best.parameters["beta_testing"], weekly.data.covariates["testing"].std()
+    limits = drawn(plots.effects, weekly).collections[0].get_segments()[0][:, 0]
+    assert limits == pytest.approx([row["lower"] * spread, row["upper"] * spread])
+
+
+@pytest.mark.parametrize(
+    ("covariates", "axes"), [(["testing"], ["b", "beta_testing"]), ([], ["b", "llf"])]
+)
+def test_the_ecm_path_lies_inside_the_likelihood_plot(weekly, covariates, axes):
+    fit = cr.fit(weekly.data, "gm", covariates, estimator="ecm")
+    ax = drawn(plots.likelihood, fit)
+    path = line(ax, "Path")
+    assert path == pytest.approx(fit.path[axes].to_numpy())
+    assert all(ax.viewLim.contains(*point) for point in path)
+
+
+def test_the_forecast_goes_on_from_the_data_beside_what_happened(weekly):
+    early = cr.fit(weekly.data.first(18), "nb2")
+    found = forecast(early, 6, whole=weekly.data)
+    ax, before = drawn(plots.forecast, found), early.data.failures
+    assert line(ax, "Forecast")[[0, -1], 1] - before == pytest.approx([0, found.total.estimate])
+    assert ax.collections[0].get_paths()[0].vertices[:, 1].max() == before + found.total.upper
+    assert line(ax, "What then")[:, 1] == pytest.approx(weekly.data.cumulative[18:])
+    ax = drawn(plots.forecast, found, cumulative=False)
+    assert line(ax, "Forecast")[1:, 1] == pytest.approx(found.table()["estimate"])
+
+
+@pytest.mark.parametrize("cumulative", [True, False])
+def test_a_band_without_an_upper_limit_says_so(weekly, cumulative):
+    found = forecast(weekly.best, 3)
+    endless = found.table().assign(upper=np.inf, cumulative_upper=np.inf)
+    ax = drawn(plots.forecast, dataclasses.replace(found, _steps=endless), cumulative=cumulative)
+    assert "runs past the top" in ax.collections[0].get_label()
+
+
+def test_backtest_draws_each_method(weekly):
+    found = backtest(weekly.best, cuts=2)
+    ax = drawn(plots.backtest, found)
+    for method, rows in found.cases().groupby("method"):
+        assert line(ax, method.capitalize())[:, 1] == pytest.approx(rows["estimate"])
+
+
+def test_allocation_plots(weekly):
+    answer = cr.solve("max-discovery", weekly, budget=30)
+    assert widths(drawn(plots.allocation, answer)) == list(answer["effort"].values())
+    assert widths(drawn(plots.marginal, answer)) == list(answer.details["marginal"]["per_cost"])
+    mark = line(drawn(plots.sensitivity, answer), "This plan")
+    assert mark[0] == pytest.approx([30, answer["expected"]])
+    longer = cr.solve("max-discovery", weekly, budget=70, intervals=2)
+    assert sum(x.get_height() for x in drawn(plots.allocation, longer).patches) == pytest.approx(70)
+
+
+@pytest.mark.parametrize("with_clock", [True, False])
+def test_the_release_is_marked_on_its_date_at_the_lowest_cost(dated, with_clock):
+    answer = cr.solve("release", dated, cost_test=100, cost_field=800, cost_time=50)
+    ax = drawn(plots.release_cost, answer, clock=dated.data.clock if with_clock else None)
+    when, cost = line(ax, "Advised")[0]
+    assert when == pytest.approx(date2num(answer["date"]), abs=0.01)
+    assert cost == pytest.approx(ax.lines[0].get_ydata().min())
+    assert drawn(plots.release_times, answer).lines[-1].get_xdata() == pytest.approx([when])
+
+
+def test_nothing_to_draw_is_a_message(dated):
+    with pytest.raises(cr.InputError, match="no covariates"):
+        drawn(plots.effects, dated)
+    with pytest.raises(cr.InputError, match="--cost-test"):
+        drawn(plots.release_cost, cr.solve("release", dated, intensity=0.1))
+    with pytest.raises(cr.InputError, match="png, svg or pdf"):
+        plots.image(plots.cumulative, dated, "gif")
+
+
+def test_names_stay_text(awkward):
+    assert set(awkward.data.covariates) <= set(texts(plots.image(plots.effects, awkward, "svg")))
+    assert plots.image(plots.ranking, awkward, "png").startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    "plot", [plots.cumulative, plots.reliability, plots.residuals, plots.ranking, plots.effects]
+)
+def test_long_names_and_numbers_neither_overlap_nor_leave_the_picture(weekly, plot):
+    covariates = {f"{name} hours, " * 9 + "x": x for name, x in weekly.data.covariates.items()}
+    data = cr.Counts(weekly.data.counts, 55_000 * weekly.data.times, covariates=covariates)
+    ax = drawn(plot, cr.compare(data, ["gm"], list(covariates)[:2]), size=(6, 3.8))
+    ax.figure.canvas.draw()
+    low, high = ax.get_xlim()
+    ticks = [text for text in ax.get_xticklabels() if low <= text.get_position()[0] <= high]
+    titles = [text for text in ax.get_children() if getattr(text, "get_text", str)()]
+    words = [*ticks, *titles, ax.xaxis.label, *(ax.get_legend().texts if ax.get_legend() else [])]
+    boxes = [text.get_window_extent() for text in words]
+    assert len(boxes) > 3
+    assert all(ax.figure.bbox.contains(*box.min) for box in boxes)
+    assert all(ax.figure.bbox.contains(*box.max) for box in boxes)
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
+
+
+def test_threads_give_the_same_bytes_and_leave_the_settings_alone(weekly):
+    settings, formats = dict.copy(matplotlib.rcParams), ["png", "svg", "pdf"]
+    with ThreadPoolExecutor(6) as pool:
+        files = list(pool.map(lambda to: plots.image(plots.cumulative, weekly, to), formats * 2))
+    assert files[:3] == files[3:]
+    assert "/CreationDate" not in PdfReader(io.BytesIO(files[2])).metadata
+    assert dict.copy(matplotlib.rcParams) == settings
+
+
+def test_without_axes_a_plot_makes_a_pyplot_figure(weekly):
+    from matplotlib import pyplot
+
+    figure = plots.cumulative(weekly).figure
+    assert figure is pyplot.gcf()
+    pyplot.close(figure)
+
+
+@pytest.mark.parametrize(
+    ("command", "title"),
+    [
+        ("fit --estimator ecm", "Path of ecm"),
+        ("trend", "Running mean"),
+        ("forecast", "Forecast of each step"),
+        ("backtest --cuts 1", "What then happened"),
+        ("allocate --target 2", "What a budget buys"),
+        ("release --cost-test 1 --cost-field 9 --cost-time 2", "Cost by time of release"),
+        ("release --reliability 0.9", "When each goal is met, with 90% intervals"),
+    ],
+)
+def test_plot_option_draws_what_suits_the_command(tmp_path, command, title):
+    name, *options = command.split()
+    model, path = ["--hazards", "gm", "--covariates", "testing"], tmp_path / "plot.SVG"
+    assert run(name, "example:weekly", *options, *model, "--plot", path).exit_code == 0
+    assert title in texts(path.read_bytes())
+
+
+def test_plot_option_refuses_an_unknown_suffix(tmp_path):
+    assert ".png, .svg or .pdf" in refusal("trend", "example:weekly", "--plot", tmp_path / "a.gif")
+    assert not list(tmp_path.iterdir())
+
+
+def test_plot_option_says_when_there_is_nothing_to_draw(tmp_path):
+    with pytest.raises(cr.InputError, match="nothing that can be drawn"):
+        cr.available("commands")["plot"].function(cr.Answer(None), str(tmp_path / "a.png"))

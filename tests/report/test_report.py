@@ -1,0 +1,197 @@
+"""The report agrees with the commands, stands alone, and keeps users' text as text."""
+
+import io
+import re
+import shlex
+import subprocess
+import sys
+from html.parser import HTMLParser
+
+import covrel_core as cr
+import openpyxl
+import pytest
+from covrel_report import report
+from pypdf import PdfReader
+from support import refusal, run, run_json, shared
+
+MODELS = ["example:weekly", "--hazards", "gm,nb2", "--covariates", "testing,review"]
+FORECAST = ["--horizon", "5", "--level", "0.8"]
+ALLOCATE = ["--budget", "30", "--costs", "review=2"]
+RELEASE = ["--cost-test", "100", "--cost-field", "800", "--cost-time", "300"]
+
+
+class Page(HTMLParser):
+    def __init__(self, content):
+        super().__init__()
+        self.tags, self.attributes, self.texts = set(), [], []
+        self.feed(content.decode())
+        self.text = " ".join(" ".join(self.texts).split())
+        self.first_screen = self.text.split("Ranges in brackets")[0]
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes += attributes
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def pdf_text(content):
+    pages = PdfReader(io.BytesIO(content)).pages
+    return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+
+def sheets(content):
+    book = openpyxl.load_workbook(io.BytesIO(content))
+    return {sheet.title: list(sheet.iter_rows()) for sheet in book}
+
+
+def column(rows, name):
+    index = [cell.value for cell in rows[0]].index(name)
+    return [row[index].value for row in rows[1:]]
+
+
+@pytest.fixture(scope="module")
+def full(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "full.html"
+    result = run("report", *MODELS, *FORECAST, *ALLOCATE, *RELEASE, "-o", path)
+    assert (result.exit_code, result.stdout) == (0, "")
+    return path.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("command", "on_top"),
+    [
+        (["trend"], 1),
+        (["forecast", *FORECAST], 2),
+        (["backtest", "--level", "0.8"], 2),
+        (["allocate", *ALLOCATE, "--level", "0.8"], 2),
+        (["release", *RELEASE, "--level", "0.8"], 2),
+        (["fit"], 0),
+    ],
+)
+def test_it_says_all_that_each_command_says_and_the_answers_first(full, command, on_top):
+    said, page = run_json(command[0], *MODELS, *command[1:]), Page(full)
+    for sentence in said["sentences"][:on_top]:
+        assert sentence in page.first_screen
+    for sentence in (*said["sentences"], *said["doubts"]):
+        assert sentence in page.text
+    assert "Shipping now" not in page.first_screen
+
+
+def test_the_page_loads_nothing_and_its_references_resolve(full):
+    page = Page(full)
+    assert not page.tags & {"script", "img", "iframe", "object", "image"}
+    ids = [value for name, value in page.attributes if name == "id"]
+    links = [value for name, value in page.attributes if name.endswith(("href", "src"))]
+    links += re.findall(r"url\((.*?)\)", full.decode())
+    assert len(ids) == len(set(ids))
+    assert set(links) - {f"#{name}" for name in ids} == {"data:,"}
+
+
+def test_the_command_that_it_shows_gives_the_same_bytes(full, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command = next(text for text in Page(full).texts if text.startswith("covrel report"))
+    assert run(*shlex.split(command)[1:]).exit_code == 0
+    assert (tmp_path / "report.html").read_bytes() == full
+
+
+def test_names_stay_text_in_the_page(awkward):
+    page = Page(report(awkward, budget=40))
+    assert not page.tags & {"script", "b"}
+    assert all(name in page.first_screen for name in (awkward.data.name, *awkward.data.covariates))
+
+
+def test_the_pdf_has_real_text_with_names_intact_and_is_the_same_each_time(awkward):
+    content = report(awkward, "pdf")
+    text = pdf_text(content)
+    assert all(name in text for name in (awkward.data.name, *awkward.data.covariates))
+    assert "Time (weeks)" in text  # from the axis of a plot
+    assert content == report(awkward, "pdf")
+
+
+def test_the_workbook_has_full_numbers_and_no_formula(awkward):
+    content = report(awkward, "xlsx", budget=40, intensity=0.5)
+    book = sheets(content)
+    assert column(book["Data"], "=1+1") == list(awkward.data.covariates["=1+1"])
+    assert column(book["Models"], "llf") == [pytest.approx(awkward.best.llf, rel=1e-14)]
+    assert "=1+1" in column(book["Allocation"], "activity")
+    assert {"Forecast", "Backtest", "Release", "Doubts"} < book.keys()
+    assert "f" not in {cell.data_type for rows in book.values() for row in rows for cell in row}
+    assert content == report(awkward, "xlsx", budget=40, intensity=0.5)
+
+
+def test_dated_data_get_a_date(dated):
+    date = cr.solve("release", dated, intensity=0.1)["date"]
+    book = sheets(report(dated, "xlsx", intensity=0.1))
+    assert column(book["Summary"], "answer")[-1].endswith(f"{date:%Y-%m-%d}")
+    assert column(book["Release"], "date")[-1] == date
+
+
+def test_without_growth_no_answer_is_confident():
+    rising = cr.compare(cr.Counts([1, 2, 2, 4, 3, 6, 7, 6, 9, 12]), ["exp", "power-law"])
+    content = report(rising, reliability=0.9)
+    text = Page(content).first_screen
+    assert "No, it is falling" in text
+    assert "no upper limit" in text
+    assert "The target is never reached" in text
+    assert not re.search(r"\b(nan|inf)\b", Page(content).text, re.IGNORECASE)
+
+
+def test_doubt_about_a_decision_stands_beside_it(weekly):
+    text = Page(report(weekly.ranked(), "html", reliability=0.99999, budget=5)).first_screen
+    assert "not sure" in text.split("Where should the effort go?")[1].split("When should")[0]
+    assert "When should we release? Perhaps at time" in text
+
+
+def test_parts_that_cannot_be_computed_are_sentences():
+    text = pdf_text(report(cr.compare(cr.Counts([5, 2]), ["gm"]), "pdf"))
+    assert "A trend needs 3 or more rows" in text
+    assert "too few for a backtest" in text
+    assert "When should we release?" not in text
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["-o", "report.docx"], ".html, .pdf or .xlsx"),
+        (["-o", "missing/report.xlsx"], "Cannot write"),
+        (["-o", "a.html", "--save", "a.html"], "overwritten"),
+        (["-o", "a.html", "--budget", "-1"], "--budget"),
+        (["-o", "a.html", "--costs", "testing=2"], "--budget"),
+        (["-o", "a.html", "--cost-test", "1"], "--cost-field"),
+        (["-o", "a.html", "--horizon", "0"], "horizon"),
+    ],
+)
+def test_bad_input_is_one_message_and_no_file(tmp_path, monkeypatch, options, message):
+    monkeypatch.chdir(tmp_path)
+    assert message in refusal("report", *MODELS, *options)
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_data_are_never_overwritten(tmp_path, weekly):
+    path = tmp_path / "data.xlsx"
+    weekly.data.table().to_excel(path, index=False)
+    before = path.read_bytes()
+    assert "is the data" in refusal("report", path, "-o", f"{tmp_path}/./data.xlsx")
+    assert path.read_bytes() == before
+
+
+def test_bad_arguments_in_python(weekly):
+    with pytest.raises(cr.InputError, match="no input 'budgets'"):
+        report(weekly, budgets=3)
+    with pytest.raises(cr.InputError, match="html, pdf or xlsx"):
+        report(weekly, "docx")
+    with pytest.raises(cr.InputError, match="needs a Comparison"):
+        report(weekly.data)
+
+
+def test_a_real_tracker_export():
+    comparison = cr.compare(cr.read(shared("data/trackers/bugzilla_httpd.csv")), ["exp"], [])
+    assert "3,984 failures in 5,147 days from 2002-03-17" in pdf_text(report(comparison, "pdf"))
+
+
+def test_loading_the_plugin_imports_nothing_heavy():
+    heavy = "{'matplotlib', 'pandas', 'jinja2', 'reportlab', 'xlsxwriter'}"
+    code = f"import sys, covrel_report; print({heavy} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
