@@ -115,7 +115,8 @@ def test_trend_gives_a_verdict():
 def test_help_loads_no_heavy_library():
     script = (
         "import sys; from covrel_core.cli import main; main(['--help'], standalone_mode=False); "
-        "print('loaded:', [m for m in ('pandas', 'scipy', 'matplotlib', 'shiny') if m in sys.modules])"
+        "heavy = ('pandas', 'scipy', 'matplotlib', 'shiny'); "
+        "print('loaded:', [name for name in heavy if name in sys.modules])"
     )
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "forecast" in output

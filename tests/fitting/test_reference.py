@@ -10,7 +10,19 @@ from covrel_gof_builtin import trend
 from oracle import exact_llf
 from support import shared
 
-BASELINES = ["exp", "gamma", "pareto", "tnorm", "lnorm", "tlogist", "llogist", "txvmax", "lxvmax", "txvmin", "lxvmin"]
+BASELINES = [
+    "exp",
+    "gamma",
+    "pareto",
+    "tnorm",
+    "lnorm",
+    "tlogist",
+    "llogist",
+    "txvmax",
+    "lxvmax",
+    "txvmin",
+    "lxvmin",
+]
 
 
 def reference(name):

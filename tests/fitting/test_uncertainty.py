@@ -107,8 +107,9 @@ def test_intervals_respect_the_domain_and_the_limits_of_the_data():
 def test_a_covariate_is_tested_against_no_effect():
     rows = cr.fit(WEEKLY, "nb2", ["testing", "tooling", "review"])
     assert rows.parameters["beta_testing"]["p"] < 0.01 < 0.05 < rows.parameters["beta_tooling"]["p"]
+    p = rows.parameters["beta_tooling"]["p"]
     assert [doubt for doubt in rows.doubts if "effect of" in doubt] == [
-        f"The effect of tooling is not clearly other than 0 (p = {rows.parameters['beta_tooling']['p']:.2f})."
+        f"The effect of tooling is not clearly other than 0 (p = {p:.2f})."
     ]
 
 

@@ -66,11 +66,17 @@ def test_a_steady_series_is_forecast_to_go_on():
     assert "no growth" in found.doubts[0]
 
 
-def test_the_estimate_is_near_the_truth_of_a_simulation():
+def test_on_an_exact_model_its_own_forecast_is_unbiased_and_the_combination_errs_high():
     left = 400 * 0.94**30
-    found = combined(FALLING, 6)
-    assert found.total.estimate == pytest.approx(left * (1 - 0.94**6), rel=0.35)
-    assert found.remaining.lower < left < found.remaining.upper < 4 * left
+    truth = left * (1 - 0.94**6)
+    samples = [cr.simulate("gm", {"omega": 400, "b": 0.06}, n=30, seed=seed) for seed in range(20)]
+    own = [forecast(cr.fit(data, "gm"), 6).total.estimate for data in samples]
+    assert np.mean(own) == pytest.approx(truth, rel=0.05)
+    mixed = [combined(data, 6) for data in samples]
+    # The no-growth member raises the estimate by a factor of 3^(1/4) at most.
+    assert truth < np.mean([found.total.estimate for found in mixed]) < 3**0.25 * truth
+    assert all(found.total.lower < truth < found.total.upper for found in mixed)
+    assert np.mean([f.remaining.lower < left < f.remaining.upper < 4 * left for f in mixed]) >= 0.85
 
 
 def test_the_same_input_gives_the_same_forecast():

@@ -145,10 +145,14 @@ def test_doubt_about_a_decision_stands_beside_it(weekly):
 
 
 def test_parts_that_cannot_be_computed_are_sentences():
-    text = pdf_text(report(cr.compare(cr.Counts([5, 2]), ["gm"]), "pdf"))
-    assert "A trend needs 3 or more rows" in text
+    text = pdf_text(report(cr.compare(cr.Counts([5, 2, 1]), ["gm"]), "pdf"))
     assert "too few for a backtest" in text
     assert "When should we release?" not in text
+
+
+def test_data_that_no_model_fits_get_no_report():
+    with pytest.raises(cr.InputError, match="need more than 2 rows"):
+        report(cr.compare(cr.Counts([5, 2]), ["gm"]), "pdf")
 
 
 @pytest.mark.parametrize(

@@ -203,9 +203,10 @@ def require(*kinds: str) -> None:
     """Stop with advice on what to install, if no plugin gives one of `kinds`."""
     if missing := [kind for kind in kinds if not available(kind)]:
         packages = ", ".join(dict.fromkeys(_USUAL_PACKAGE[kind] for kind in missing))
+        faults = [f" Plugin {p.name}: {fault}" for p in plugins() for fault in p.faults]
         raise InputError(
             f"No plugin gives any {' or '.join(missing)}. Install {packages} from the covrel "
-            "repository, or the package covrel, which brings them all."
+            f"repository, or the package covrel, which brings them all.{''.join(faults)}"
         )
 
 

@@ -134,7 +134,7 @@ class Comparison:
             details.prepare(fits, "profiles")
         records = []
         for fit, score in zip(fits, self.scores, strict=False):
-            record = {
+            record: dict[str, Any] = {
                 "hazard": fit.hazard,
                 "family": fit.family,
                 "covariates": list(fit.covariates),

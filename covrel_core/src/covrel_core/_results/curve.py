@@ -6,7 +6,7 @@ import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,12 +21,8 @@ from .effort import Effort, extrapolations, future_design, future_effort
 if TYPE_CHECKING:
     import pandas as pd
 
-_Query = TypeVar("_Query", bound=Callable[..., Any])
-
-
-def _quiet(query: _Query) -> _Query:
-    """Infinities and zeros are answers here, not accidents to warn of."""
-    return cast(_Query, np.errstate(all="ignore")(query))
+# Infinities and zeros are answers here, not accidents to warn of.
+_quiet = np.errstate(all="ignore")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

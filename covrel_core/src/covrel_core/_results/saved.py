@@ -110,7 +110,7 @@ def _load_data(entry: dict[str, Any]) -> Data:
         reader = available("readers").get(saved["reader"])
         function = reader.derive if reader else _Missing(f"the reader '{saved['reader']}'")
         derivation = Derivation(saved["reader"], saved["inputs"], function)
-    common = {key: entry[key] for key in ("name", "description", "covariates")} | {
+    common: dict[str, Any] = {key: entry[key] for key in ("name", "description", "covariates")} | {
         "notes": tuple(entry["notes"]),
         "clock": Clock(entry["unit"], entry["origin"] and datetime.fromisoformat(entry["origin"])),
         "derivation": derivation,

@@ -6,11 +6,13 @@ along a ridge, so each ends with a search along the way that the last two cycles
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from covrel_core import Objective, Search
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 _TOLERANCE = 1e-9  # on the gain of a whole cycle
 _MOST_CYCLES = 400

@@ -8,12 +8,13 @@ whenever it predicted the last step better.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from covrel_core import Objective, Search
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 _LONGEST_STEP = 3.0
 _LONGEST_DETOUR = 3
@@ -54,10 +55,11 @@ def _climb(objective: Objective) -> Array:
     found, limits, models = objective.starts.copy(), objective.limits, objective.models
     value, gradient, information = objective.derivatives(found)
     record = np.full(models.max() + 1, -np.inf)  # the best value of each model so far
-    rows = np.flatnonzero(np.isfinite(value))
+    rows: Array = np.flatnonzero(np.isfinite(value))
     unused = np.zeros(len(found), bool)
     best = _Points(found.copy(), value, gradient, information, 0 * information, unused)[rows]
-    here, radius = best, np.ones(len(rows))
+    here = best
+    radius: Array = np.ones(len(rows))
     # Steps since the last better point, and steps to where there was no value at all.
     detour, walls = np.zeros((2, len(rows)), int)
     for count in range(_MOST_STEPS if found.shape[1] and rows.size else 0):

@@ -35,7 +35,7 @@ def serve_session(workers: Workers, start: File | None, session: Session) -> Non
     _model_tabs(screen)
     _question_tabs(screen, questions)
 
-    def on(name: str, handle: Callable[[Any], None]) -> None:
+    def on(name: str, handle: Callable[[Any], object]) -> None:
         @reactive.effect
         @reactive.event(session.input[name])
         def handler() -> None:

@@ -18,7 +18,7 @@ def _plots_for(result: Any) -> list[Callable[..., Any]]:
     if isinstance(result, Comparison | Fit):
         best = result.best if isinstance(result, Comparison) else result
         ranked = isinstance(result, Comparison) and len(result) > 1 and result.scores[0] is not None
-        wanted = {
+        wanted: dict[Callable[..., Any], object] = {
             plots.cumulative: True,
             plots.intensity: True,
             plots.mtbf: True,

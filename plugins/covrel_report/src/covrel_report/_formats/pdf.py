@@ -92,7 +92,12 @@ def _groups(block: str | Bullets | Code | Table | Drawn) -> list[list[Flowable]]
         case Bullets(items):
             return [[_text(item, bulletText="•", leftIndent=11, spaceAfter=3)] for item in items]
         case Code(text):
-            box = {"backColor": _TINT, "borderPadding": 5, "leftIndent": 5, "rightIndent": 5}
+            box: dict[str, Any] = {
+                "backColor": _TINT,
+                "borderPadding": 5,
+                "leftIndent": 5,
+                "rightIndent": 5,
+            }
             return [[_text(text, _SMALL, MONO, spaceBefore=7, spaceAfter=10, **box)]]
         case Drawn(caption, figure):
             below = _text(caption, _SMALL, colour=MUTED, spaceAfter=7)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
@@ -56,7 +57,7 @@ class _Renderer(RendererBase):
             window.rect(*box.bounds)
             canvas.clipPath(window, stroke=0)
         offset, dashes = gc.get_dashes()
-        canvas.setDash([] if dashes is None else list(dashes), offset or 0)
+        canvas.setDash([] if dashes is None else np.asarray(dashes).tolist(), offset or 0)
         canvas.setLineJoin(1)
         canvas.setLineWidth(gc.get_linewidth())
         canvas.setStrokeColorRGB(*gc.get_rgb())

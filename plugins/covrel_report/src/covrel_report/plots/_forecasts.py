@@ -72,7 +72,8 @@ def _steps(ax: Axes, place: TimeAxis, result: Forecast) -> None:
     upper, cut = _ceiling(ax, upper, middle, actual, bars.counts / bars.gaps * result.step)
     x, label = place(edges), f"{100 * result.level:g}% interval{cut}"
     ax.step(x, np.r_[middle[0], middle], label="Forecast", **series(0))
-    ax.fill_between(x, *(np.r_[y[0], y] for y in (lower, upper)), step="pre", label=label, **_BAND)
+    lower, upper = np.r_[lower[0], lower], np.r_[upper[0], upper]
+    ax.fill_between(x, lower, upper, step="pre", label=label, **_BAND)
     if np.isfinite(actual).any():
         ax.plot((x[1:] + x[:-1]) / 2, actual, "o", label="What then happened", **_OUTCOME)
 

@@ -115,7 +115,7 @@ def _draw_key(ax: Axes, key: Key, room: float) -> int:
     handles, labels = [pair[0] for pair in key], [pair[1] for pair in key]
     if not labels or labels == ["Observed"]:
         return 0
-    font = FontProperties(FAMILY, size=FONT_SIZE)
+    font = FontProperties(family=FAMILY, size=FONT_SIZE)
     widths = [_text_width(label, font) + 3.9 * FONT_SIZE for label in labels]
     for columns in range(len(labels), 0, -1):
         if sum(part.max() for part in np.array_split(widths, columns)) <= room + FONT_SIZE:
