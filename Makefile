@@ -1,4 +1,5 @@
 PYTHON ?= python3
+DATA ?= ../shared/data
 BIN := .venv/bin
 MEMBERS := $(filter-out plugins/covrel_example_hazard,$(wildcard covrel_* plugins/covrel_*))
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
@@ -22,7 +23,7 @@ lint: .venv/developer
 
 benchmark: .venv/developer
 	$(PIP) pysrat
-	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/speed.py $(DATA)
 
 wheels: .venv/developer
 	for package in . $(MEMBERS); do \

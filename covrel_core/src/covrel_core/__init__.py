@@ -1,6 +1,7 @@
 """Software reliability growth with covariates. These names are the public interface."""
 
 from ._analysis import compare, fit, solve
+from ._bootstrap import bootstrap
 from ._data.clock import Clock
 from ._data.series import Counts, Data, Derivation, Times
 from ._errors import InputError, PluginError
@@ -62,6 +63,7 @@ __all__ = [
     "Table",
     "Times",
     "available",
+    "bootstrap",
     "compare",
     "continuous_hazard",
     "discrete_hazard",

@@ -58,11 +58,16 @@ def simulate(
     except PluginError as error:
         of = f" of plugin {owner(chosen)}" if owner(chosen) else ""
         raise PluginError(f"Hazard '{chosen.name}'{of} is at fault: {error}") from error
-    curve = Curve(model, blank, parameters_of(model, parameters))
+    return replicate(Curve(model, blank, parameters_of(model, parameters)), random)
+
+
+def replicate(curve: Curve, random: np.random.Generator) -> Data:
+    """New failures from `curve`, over the rows and with the covariates of its data."""
+    blank = curve.data
     if isinstance(curve._family, Interfailure):
         return _gaps(curve, curve._family, random)
     total = curve.mean(blank.end)
-    if not total < (1e12 if kind == "counts" else _MOST / 10):
+    if not total < (1e12 if blank.kind == "counts" else _MOST / 10):
         raise InputError("These parameters give too many failures to simulate. Lower omega.")
     if isinstance(blank, Counts):
         return replace(blank, counts=random.poisson(np.diff(curve.fitted, prepend=0).clip(0)))
@@ -76,6 +81,7 @@ def _gaps(curve: Curve, family: Interfailure, random: np.random.Generator) -> Da
     parameters = curve._parameters
     with np.errstate(all="ignore"):
         (rates,) = family.rates(family.positions, parameters, parameters.beta @ family.x)
+    rates = rates[: curve.data.n]
     if not (rates > 1e-300).all():
         raise InputError(
             f"These parameters allow only {np.argmin(rates > 1e-300)} failures. Ask for no more."

@@ -9,14 +9,13 @@ from typing import Any, TypeVar
 
 import autograd.numpy as anp
 import numpy as np
-from autograd import grad
 
 from .._data.series import Array
 from .._errors import PluginError
 from .domains import Axis, FaultCount
 from .hazard import Hazard
 from .mistakes import PLAIN_NUMPY, explain
-from .tracing import evaluate, trace
+from .tracing import differentiate, evaluate, trace
 
 _Result = TypeVar("_Result")
 
@@ -215,7 +214,7 @@ def _check_gradient(hazard: Hazard, row: Array) -> None:
 
     if not row.size or not np.isfinite(total(row)) or _overflows(hazard, _NEAR, row):
         return
-    gradient = _attempt(grad(total), row, traced=True)
+    gradient = _attempt(lambda: differentiate(total, row)[0](1.0), traced=True)
     for name, slope in zip(hazard.domains, gradient, strict=True):
         if not np.isfinite(slope):
             raise PluginError(

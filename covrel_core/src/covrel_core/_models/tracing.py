@@ -6,6 +6,7 @@ one reverse pass then gives the derivative of every value in every parameter.
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 from typing import Any
 
@@ -21,6 +22,16 @@ from .hazard import Hazard
 
 # Takes a weight for each output, and gives ∂(Σ weight·output)/∂θ, as batch × parameter × position.
 Pullback = Callable[..., Array]
+
+# autograd numbers its traces with one counter for the whole process. Two threads that trace at
+# once can draw the same number for nested traces, and then get wrong derivatives in silence.
+_TRACING = threading.RLock()
+
+
+def differentiate(function: Callable[[Any], Any], at: Any) -> tuple[Callable[..., Any], Any]:
+    """The function that pulls a gradient back through `function`, and its value."""
+    with _TRACING:
+        return make_vjp(function)(at)
 
 
 @primitive
@@ -47,7 +58,7 @@ def _outputs(hazard: Hazard, x: Array, parameters: Any, shape: Any, slope: bool)
 
     if not slope:
         return [formula(x)]
-    pull, value = make_vjp(formula)(np.broadcast_to(x, shape))
+    pull, value = differentiate(formula, np.broadcast_to(x, shape))
     return [value, pull(np.ones(shape))]
 
 
@@ -78,7 +89,7 @@ def trace(
         outputs = _outputs(hazard, x, taps, shape, slope)
         return autograd.builtins.tuple(outputs) if slope else outputs[0]
 
-    pull, outputs = make_vjp(traced)(0.0)
+    pull, outputs = differentiate(traced, 0.0)
 
     def pullback(*weights: Array) -> Array:
         pull(weights if slope else weights[0])

@@ -71,19 +71,20 @@ class Request:
     reading: Mapping[str, Any]
     models: Mapping[str, Any]
 
-    def jobs(self, path: str) -> Iterator[tuple[str, Job | InputError]]:
+    def jobs(self, path: str, title: str | None = None) -> Iterator[tuple[str, Job | InputError]]:
         """Each data set in the file by name, as a job or as the reason why it is none."""
         try:
             source = Source.open(path, self.sheet)
+            title = title or source.name
             if is_saved(source):
-                yield source.name, self._saved(source)
+                yield title, self._saved(source)
                 return
             names: list[str | None] = [*sheets(source)] if self.all_sheets else []
         except InputError as error:
             yield path, error
             return
         for sheet in names or [self.sheet]:
-            label = f"{source.name} [{sheet}]" if names else source.name
+            label = f"{title} [{sheet}]" if names else title
             options = {**self.reading, "sheet": sheet, "covariates": self.models.get("covariates")}
             try:
                 if self.by is None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from typing import Any
 
@@ -11,7 +10,7 @@ import click
 from .._errors import InputError
 from .._plugins.registry import available, plugins
 from ._commands import fit_command, plugins_command, simulate_command, solve_command
-from ._output import WIDTH, note
+from ._output import WIDTH, fault, note
 
 
 def _commands() -> dict[str, click.Command]:
@@ -40,12 +39,7 @@ class _Covrel(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort, BrokenPipeError):
             raise
         except Exception as error:
-            if os.environ.get("COVREL_DEBUG"):
-                raise
-            note(
-                f"Error: {type(error).__name__}: {error}. This is a fault in covrel or in a "
-                "plugin. Set COVREL_DEBUG=1 to see where."
-            )
+            note(f"Error: {fault(error)}")
             ctx.exit(1)
 
 
@@ -65,5 +59,5 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     if click.get_current_context().invoked_subcommand != "plugins":
         for plugin in plugins():
-            for fault in plugin.faults:
-                note(f"Plugin {plugin.name}: {fault}")
+            for words in plugin.faults:
+                note(f"Plugin {plugin.name}: {words}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ import click
 from .._errors import InputError
 from .._parallel import run_all
 from ._job import Job, Request, account
-from ._output import Output, document, for_people, made, note, show, to_csv, to_json
+from ._output import Output, document, fault, for_people, made, note, show, to_csv, to_json
 from ._workers import ProgressBar
 
 
@@ -23,6 +24,7 @@ class _Result:
     error: str | None = None
     row: dict[str, Any] | None = None
     content: Any = None
+    warnings: Sequence[str] = ()
     doubts: Sequence[str] = ()
 
 
@@ -35,7 +37,9 @@ def run_many(
     top: int | None,
     executor: Executor | None,
 ) -> None:
-    named = [pair for path in paths for pair in request.jobs(path)]
+    paths = list(dict.fromkeys(paths))
+    alike = len({os.path.basename(path) for path in paths}) < len(paths)
+    named = [pair for path in paths for pair in request.jobs(path, path if alike else None)]
     for line in dict.fromkeys(x for _, job in named if isinstance(job, Job) for x in account(job)):
         note(line)
     tasks = [(function, job, as_rows, style, top) for _, job in named]
@@ -61,15 +65,17 @@ def _run_one(
         if isinstance(job, InputError):
             raise job
         output = function(replace(job, top=top))
-        doubts = [*output.warnings, *output.doubts]
+        words: Any = {"warnings": list(output.warnings), "doubts": list(output.doubts)}
         if as_row and output.row is not None:
-            return _Result(row=dict(made(output.row)), doubts=doubts)
+            return _Result(row=dict(made(output.row)), **words)
         if style in ("json", "csv"):
             content = document(output) if style == "json" else made(output.table)
-            return _Result(content=content, doubts=doubts)
+            return _Result(content=content, **words)
         return _Result(content=for_people(output, style, top))
     except InputError as error:
         return _Result(str(error))
+    except Exception as error:
+        return _Result(fault(error))
 
 
 def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
@@ -80,18 +86,37 @@ def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
         {
             "data": name,
             **(result.row or blank),
+            "warnings": list(result.warnings),
             "doubts": list(result.doubts),
             "error": result.error,
         }
         for name, result in zip(names, results, strict=True)
     ]
     table = pd.DataFrame(rows, dtype=object)
-    shown = table.drop(columns="error").assign(doubts=table["doubts"].map(len))
+    shown = table.drop(columns=["warnings", "error"]).assign(doubts=table["doubts"].map(len))
     shown.loc[table["error"].notna(), ["status", "doubts"]] = ["error", None]
-    errors = [f"{row['data']}: {row['error']}" for row in rows if row["error"]]
-    advice = ["Analyse a data set by itself to read its doubts."] if shown["doubts"].any() else []
-    table["doubts"] = table["doubts"].map(" ".join)
-    show(Output(table, {"results": rows}, shown=shown, sentences=errors + advice), style)
+    short = _without_shared_file(names)
+    shown["data"] = [name + " *" * bool(r.warnings) for name, r in zip(short, results, strict=True)]
+    sentences = [
+        r.error if name.split(" [")[0] in r.error else f"{name}: {r.error}"
+        for name, r in zip(names, results, strict=True)
+        if r.error
+    ]
+    if any(result.warnings for result in results):
+        sentences.append("* Distrust this row: the data fail a check, such as that for growth.")
+    if shown["doubts"].any():
+        sentences.append("Analyse a data set by itself to read its doubts.")
+    for words in ("warnings", "doubts"):
+        table[words] = table[words].map(" ".join)
+    show(Output(table, {"results": rows}, shown=shown, sentences=sentences), style)
+
+
+def _without_shared_file(names: list[str]) -> list[str]:
+    """For the sheets of one workbook, their own names."""
+    files, _, sheets = zip(*(name.partition(" [") for name in names), strict=True)
+    if len(set(files)) > 1 or not all(sheets):
+        return names
+    return [sheet.replace("]", "", 1) for sheet in sheets]
 
 
 def _show_each(names: list[str], results: list[_Result], style: str) -> None:
@@ -103,7 +128,7 @@ def _show_each(names: list[str], results: list[_Result], style: str) -> None:
         click.echo(to_json({"results": entries}))
     elif style == "csv":
         for name, result in pairs:
-            for sentence in [result.error] if result.error else result.doubts:
+            for sentence in [result.error] if result.error else [*result.warnings, *result.doubts]:
                 note(f"{name}: {sentence}")
         if tables := {name: result.content for name, result in pairs if not result.error}:
             stacked = pd.concat(tables, names=["data"]).reset_index("data")

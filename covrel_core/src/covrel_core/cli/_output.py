@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import json
 import math
+import os
 import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
@@ -51,6 +52,16 @@ class Output:
 
 def made(part: Any) -> Any:
     return part() if callable(part) else part
+
+
+def fault(error: Exception) -> str:
+    """Words for an error that is not the user's. COVREL_DEBUG=1 raises it instead."""
+    if os.environ.get("COVREL_DEBUG"):
+        raise error
+    return (
+        f"{type(error).__name__}: {error}. This is a fault in covrel or in a plugin. "
+        "Set COVREL_DEBUG=1 to see where."
+    )
 
 
 def note(text: str) -> None:

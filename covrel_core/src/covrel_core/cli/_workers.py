@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import contextlib
 import multiprocessing
+import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, Executor
+from multiprocessing.process import BaseProcess
 from typing import Any
 
+import click
+
 from .._errors import InputError
+from ._output import note
 
 
 @contextlib.contextmanager
@@ -24,11 +30,13 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None
         from concurrent.futures import ProcessPoolExecutor
 
         others = set(multiprocessing.active_children())
-        # Ctrl-C is for this process alone, which then ends its workers without waiting.
-        ignore = (signal.SIGINT, signal.SIG_IGN)
-        with ProcessPoolExecutor(jobs, initializer=signal.signal, initargs=ignore) as pool:
+        with ProcessPoolExecutor(jobs, initializer=_follow_parent) as pool:
             try:
                 yield pool
+            except BrokenExecutor:
+                raise click.ClickException(
+                    "A worker process died, perhaps for lack of memory. Try fewer --jobs."
+                ) from None
             except BaseException:
                 for worker in set(multiprocessing.active_children()) - others:
                     worker.terminate()
@@ -37,17 +45,31 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None
         yield None
 
 
+def _follow_parent() -> None:
+    """In a worker: leave Ctrl-C to the parent, and end if the parent is killed."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def end_with(parent: BaseProcess) -> None:
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=end_with, args=[multiprocessing.parent_process()], daemon=True).start()
+
+
 def _dask_client(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask. Run: pip install distributed") from None
     try:
-        return Client(address, timeout=10, set_as_default=False)
+        client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address} ({error}). Check the address."
         ) from None
+    if not client.nthreads():
+        note(f"The scheduler at {address} has no worker yet. Waiting for one; Ctrl-C stops.")
+    return client
 
 
 class ProgressBar:

@@ -1,0 +1,50 @@
+"""A real Dask cluster of two worker processes on loopback."""
+
+import os
+import signal
+
+import covrel_core as cr
+import pytest
+from distributed import Client, LocalCluster
+from support import refusal, run
+
+FEW = ["gm", "nb2", "exp"]
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=2, **options) as cluster,
+        Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+def test_the_command_line_gives_the_serial_result(client):
+    for data in (["example:weekly"], ["example:weekly", "example:times"]):
+        arguments = ("fit", *data, "--hazards", "exp,gamma", "--format", "json")
+        remote = run(*arguments, "--scheduler", client.scheduler.address)
+        assert remote.exit_code == 0 and remote.stdout == run(*arguments).stdout
+    assert len(client.run(os.getpid)) == 2
+
+
+def test_the_work_is_completed_when_a_worker_is_killed_midway(client):
+    def analyse(seed):
+        data = cr.simulate("gm", {"omega": 150, "b": 0.05, "beta_E": 0.1}, n=20, seed=seed)
+        return os.getpid(), cr.compare(data, FEW).table().to_csv()
+
+    def kill_one(done, total):
+        if done == 5:
+            os.kill(victim, signal.SIGKILL)
+
+    tasks, before = [(seed,) for seed in range(60)], set(client.run(os.getpid).values())
+    victim = min(before)
+    remote = cr.run_all(analyse, tasks, client.get_executor(pure=False), kill_one)
+    assert [table for _, table in remote] == [table for _, table in cr.run_all(analyse, tasks)]
+    assert os.getpid() not in {pid for pid, _ in remote}
+    assert victim not in client.run(os.getpid, on_error="ignore").values()
+
+
+def test_an_address_that_is_none_is_refused():
+    assert "No Dask scheduler" in refusal("fit", "example:weekly", "--scheduler", "nonsense://")

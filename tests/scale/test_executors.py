@@ -1,0 +1,104 @@
+"""Whatever runs the work, the results are those of the serial run."""
+
+import multiprocessing
+import sys
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+
+import autograd.numpy as anp
+import covrel_core as cr
+import numpy as np
+import pytest
+from covrel_forecast import backtest
+
+WEEKLY, TIMES = cr.read("example:weekly"), cr.read("example:times")
+FEW = ["gm", "dw3", "gamma"]
+
+
+@pytest.fixture(scope="module")
+def processes():
+    # Spawned workers share nothing with this process, as on another machine.
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        yield pool
+
+
+def test_compare_on_processes(processes):
+    calls = []
+    found = cr.compare(WEEKLY, FEW, executor=processes, progress=lambda *done: calls.append(done))
+    assert found.to_dict() == cr.compare(WEEKLY, FEW).to_dict()
+    assert calls == [(1, 3), (2, 3), (3, 3)]
+
+
+def test_backtest_on_processes(processes):
+    serial = backtest(WEEKLY, hazards=["gm", "nb2"])
+    assert backtest(WEEKLY, hazards=["gm", "nb2"], executor=processes).to_dict() == serial.to_dict()
+
+
+def test_bootstrap_on_processes(processes):
+    fit = cr.fit(WEEKLY, "gm", ["testing"])
+    assert cr.bootstrap(fit, 45, executor=processes).equals(cr.bootstrap(fit, 45))
+
+
+def test_threads_do_not_mix_their_traces():
+    serial = cr.compare(TIMES, family="nhpp").table()
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as threads:
+            assert cr.compare(TIMES, family="nhpp", executor=threads).table().equals(serial)
+    finally:
+        sys.setswitchinterval(interval)
+
+
+def test_a_hazard_defined_on_the_spot_reaches_the_workers(processes):
+    own = cr.discrete_hazard("own", b=cr.Positive())(lambda i, b: 1 - anp.exp(-b * anp.sqrt(i)))
+    assert (
+        cr.compare(WEEKLY, [own], executor=processes).best.llf == cr.compare(WEEKLY, [own]).best.llf
+    )
+
+
+def test_workers_get_and_lose_what_is_registered_here(processes):
+    def names():
+        return [list(found) for found in cr.run_all(cr.available, [("measures",)] * 4, processes)]
+
+    name = cr.register(cr.Measure("passing", lambda fit: 0.0, "lower"))
+    try:
+        assert all("passing" in found for found in names())
+    finally:
+        cr.unregister(name)
+    assert not any("passing" in found for found in names())
+
+
+def test_a_worker_that_lacks_a_plugin_names_it(processes):
+    from covrel_core._plugins.registry import _registry
+
+    hazard = cr.discrete_hazard("absent", b=cr.Probability())(lambda i, b: b)
+    _registry().plugins["only_here"] = cr.Plugin("only_here", "1.0", {"hazards": [hazard]})
+    try:
+        with pytest.raises(cr.PluginError, match="A worker lacks the plugin only_here"):
+            cr.compare(WEEKLY, ["gm"], executor=processes)
+    finally:
+        cr.unregister("only_here")
+
+
+@pytest.mark.parametrize(
+    ("data", "hazard", "name"),
+    [
+        (cr.simulate("gm", {"omega": 600, "b": 0.08}, n=30), "gm", "b"),
+        (cr.simulate("exp", {"omega": 300, "b": 0.1}, n=30, kind="times"), "exp", "b"),
+        (cr.simulate("moranda", {"omega": 1, "c": 0.98}, n=150), "moranda", "c"),
+    ],
+)
+def test_the_bootstrap_agrees_with_the_standard_error(data, hazard, name):
+    fit = cr.fit(data, hazard)
+    refits, expected = cr.bootstrap(fit, 100), fit.parameters[name]
+    assert (refits["status"] == "converged").all()
+    assert refits[name].std() == pytest.approx(expected["se"], rel=0.25)
+    assert abs(refits[name].mean() - expected["estimate"]) < 0.5 * expected["se"]
+    assert not cr.bootstrap(fit, 3, seed=1).equals(refits[:3])
+
+
+def test_a_refit_without_growth_is_unbounded_and_not_a_huge_number():
+    refits = cr.bootstrap(cr.fit(cr.Counts([6, 5, 6, 4, 5, 5, 4, 5]), "gm"), 40)
+    open_ended = refits["status"] == "boundary"
+    assert open_ended.any() and np.isinf(refits["remaining"][open_ended]).all()
+    assert np.isfinite(refits["remaining"][~open_ended]).all()
