@@ -3,18 +3,28 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 MEMBERS := $(filter-out plugins/covrel_example_hazard,$(wildcard covrel_* plugins/covrel_*))
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+ALL_BUT_INSTALL := -n auto --dist loadfile -m "not install"
 
-.PHONY: demo test test-install lint benchmark wheels
+.PHONY: demo test test-install test-oldest lint benchmark wheels
 
 demo: .venv/installed
 	$(BIN)/covrel fit example:weekly
 
 test: .venv/developer
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile -m "not install"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(ALL_BUT_INSTALL)
 
 # Builds the packages and installs them in new environments.
 test-install: .venv/developer
 	$(BIN)/pytest -m install
+
+# Each "name>=X" of the packages becomes "name==X", in an environment of its own.
+test-oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	grep -ohE '"[a-z0-9-]+>=[0-9.]+"' $(addsuffix /pyproject.toml,$(MEMBERS)) | tr -d '"' \
+		| grep -vE '^(covrel|hatchling)' | sed 's/>=/==/' | sort -u > .venv-oldest/lowest.txt
+	.venv-oldest/bin/pip install --quiet --requirement .venv-oldest/lowest.txt \
+		--requirement requirements-dev.txt $(addprefix --editable ./,$(MEMBERS))
+	OPENBLAS_NUM_THREADS=1 .venv-oldest/bin/pytest $(ALL_BUT_INSTALL)
 
 lint: .venv/developer
 	$(BIN)/ruff check .

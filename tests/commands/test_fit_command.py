@@ -121,3 +121,10 @@ def test_help_loads_no_heavy_library():
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout
     assert "forecast" in output
     assert output.endswith("loaded: []\n")
+
+
+def test_the_estimates_are_printed_with_their_errors():
+    options = ("fit", "example:daily", "--hazards", "exp", "--covariates", "none")
+    b = run_json(*options)["fits"][0]["parameters"]["b"]
+    assert f"b = {b['estimate']:.4g} ± {b['se']:.2g}" in " ".join(run(*options).stdout.split())
+    assert "±" not in run(*options, "--estimator", "least-squares").stdout

@@ -231,3 +231,10 @@ def test_bad_input_gives_one_message(options, message):
 def test_an_endless_life_cycle_changes_no_date():
     options = ["release", "example:daily", "--hazards", "dss,nb2", *FLAGS[:-1]]
     assert run_json(*options, 1e9)["time"] == pytest.approx(run_json(*options, 400)["time"])
+
+
+def test_costs_that_run_away_are_disowned():
+    rising = cr.fit(cr.Counts([1, 2, 2, 4, 7, 9, 15, 22, 35, 50]), "power-law")
+    assert "not to be believed" in words(cr.solve("release", rising, **COSTS))
+    falling = cr.fit(cr.read("example:daily"), "dss")
+    assert "not to be believed" not in words(cr.solve("release", falling, **COSTS))

@@ -94,7 +94,7 @@ FAULTY = [
     (
         "recovers",
         discrete(lambda i, a, b: a * b, a=Probability(), b=Probability()),
-        "give the same curve",
+        "only repeats another",
     ),
     (
         "recovers",

@@ -150,3 +150,16 @@ def test_a_worker_that_dies_gives_one_message(busy):
     errors = command.communicate(timeout=60)[1]
     assert command.returncode == 1 and "A worker process died" in errors
     assert "Traceback" not in errors
+
+
+@pytest.mark.parametrize(
+    ("command", "options"),
+    [("trend", ()), ("forecast", FEW), ("backtest", FEW), ("release", (*FEW, "--intensity", 1))],
+)
+def test_every_command_gives_a_row_for_each_file(files, command, options):
+    good = run(command, *files, *options)
+    assert good.exit_code == 0 and "b''" not in good.stdout
+    assert [line.split()[0] for line in good.stdout.splitlines()[2:5]] == [f.name for f in files]
+    mixed = run(command, files[0], "absent.csv", *options)
+    assert mixed.exit_code == 2 and "absent.csv (error)" in mixed.stdout.splitlines()[3]
+    assert [row["error"] for row in run_json(command, *files, *options)["results"]] == [None] * 3

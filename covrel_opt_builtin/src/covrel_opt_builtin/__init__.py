@@ -21,4 +21,4 @@ def covrel_problems() -> list[Problem]:
 
 @hookimpl
 def covrel_commands() -> list[click.Command]:
-    return COMMANDS
+    return [*COMMANDS]

@@ -21,6 +21,8 @@ from .text import decode, listing, printable
 
 EXAMPLE = "example:"
 
+SAVED_MARK = "covrel_format"  # the key that holds a saved analysis's format
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
@@ -45,6 +47,12 @@ class Source:
         name, content = _load(source)
         check_size(name, bytes=len(content))
         return cls(name, content, sheet)
+
+    @property
+    def is_saved(self) -> bool:
+        """Whether this is a saved analysis, which `load` opens."""
+        head = self.content[:100].lstrip(b"\xef\xbb\xbf \t\r\n")
+        return head.startswith(b"{") and f'"{SAVED_MARK}"'.encode() in self.content
 
     def text(self) -> str:
         """The content as text, whatever its encoding."""

@@ -61,6 +61,10 @@ class Table:
     Methods take a column's name in any case and spacing. `notes` say what was skipped or assumed.
     """
 
+    name: str
+    columns: tuple[str, ...]
+    notes: list[str]
+
     def __init__(self, name: str, cells: Cells, rows: Sequence[int], notes: Iterable[str]) -> None:
         self.name = name
         self.columns = tuple(cells.columns)

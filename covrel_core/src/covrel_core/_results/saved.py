@@ -20,19 +20,18 @@ from .._models.hazard import Hazard
 from .._models.model import Model
 from .._plugins.contributions import Estimator
 from .._plugins.registry import available, owner, plugins
-from .._read import Source
+from .._read.source import SAVED_MARK, Source
 from .comparison import Comparison
 from .fit import Fit
 
 FORMAT = 1
-_MARK = "covrel_format"
 
 
 def save(comparison: Comparison, path: str | os.PathLike[str]) -> None:
     comparison.to_dict()  # computes every detail, so that opening the file needs no fitting
     fits, first = comparison.fits, comparison.fits[0]
     document = {
-        _MARK: FORMAT,
+        SAVED_MARK: FORMAT,
         "versions": {"covrel_core": metadata.version("covrel-core")}
         | {plugin.name: plugin.version for plugin in plugins()},
         "data": _dump_data(comparison.data),
@@ -47,22 +46,17 @@ def save(comparison: Comparison, path: str | os.PathLike[str]) -> None:
     write_file(path, json.dumps(_encode(document), allow_nan=False, ensure_ascii=False) + "\n")
 
 
-def is_saved(source: Source) -> bool:
-    head = source.content[:100].lstrip(b"\xef\xbb\xbf \t\r\n")
-    return head.startswith(b"{") and f'"{_MARK}"'.encode() in source.content
-
-
 def load(source: str | os.PathLike[str] | Source) -> Comparison:
     """Open an analysis that `Comparison.save` or `covrel fit --save` wrote, without refitting."""
     source = source if isinstance(source, Source) else Source.open(source)
-    if not is_saved(source):
+    if not source.is_saved:
         raise InputError(f"{source.name} is not a saved analysis. Make one with covrel fit --save.")
     try:
         document = json.loads(source.content, object_hook=_decode)
-        if document[_MARK] > FORMAT:
+        if document[SAVED_MARK] > FORMAT:
             raise InputError(
-                f"{source.name} has format {document[_MARK]}, and this covrel opens up to format "
-                f"{FORMAT}. Upgrade covrel."
+                f"{source.name} has format {document[SAVED_MARK]}, and this covrel opens up to "
+                f"format {FORMAT}. Upgrade covrel."
             )
         return _load_comparison(document)
     except InputError:

@@ -76,5 +76,5 @@ def _disagreement(best: Fit, rivals: list[Fit]) -> list[str]:
         return []
     return [
         "Models that fit about as well disagree on the remaining defects: from "
-        f"{defects(low)} to {defects(high)}. The interval above holds for its own model only."
+        f"{defects(low)} to {defects(high)}. A model's interval holds for that model only."
     ]

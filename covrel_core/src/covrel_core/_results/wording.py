@@ -50,6 +50,19 @@ def remaining_sentence(fit: Fit) -> str:
     return f"Remaining defects: about {defects(left)}, beyond the {found} found ({span})."
 
 
+def estimates_sentence(fit: Fit) -> list[str]:
+    """The parameters on one line; nothing for a fit at a limit, whose reason names them."""
+    if fit.status != "converged":
+        return []
+    rows = fit.summary().drop("remaining", errors="ignore")
+    parts = [
+        f"{name} = {number(value)}" + ("" if math.isnan(se) else f" ± {number(se, 2)}")
+        for name, value, se in zip(rows.index, rows["estimate"], rows["se"], strict=True)
+    ]
+    errors = ", ± one standard error" if rows["se"].notna().any() else ""
+    return [f"Estimates of {fit.label}{errors}: {', '.join(parts)}."]
+
+
 def _overdispersed(fit: Fit) -> bool:
     """Whether Pearson's χ² is significant, by the cube-root approximation of its quantile."""
     from .details import pearson_cells

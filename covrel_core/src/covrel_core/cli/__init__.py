@@ -1,6 +1,6 @@
 """The command runner, and what a plugin needs to add a command that behaves like the others."""
 
-from ._data_command import data_command
+from ._data_command import DataCommand, data_command
 from ._job import Job
 from ._main import main
 from ._options import NAMES, NUMBERS, format_option, options_for
@@ -9,6 +9,7 @@ from ._output import Output, cells, note, show, to_csv
 __all__ = [
     "NAMES",
     "NUMBERS",
+    "DataCommand",
     "Job",
     "Output",
     "cells",

@@ -18,6 +18,7 @@ from .._plugins.registry import available, find, plugins
 from .._results import details
 from .._results.answer import Answer
 from .._results.comparison import Comparison, describe_data
+from .._results.wording import estimates_sentence
 from .._simulation import simulate
 from ._data_command import data_command
 from ._job import Job
@@ -50,7 +51,8 @@ def fit_command(job: Job) -> Output:
     def row() -> dict[str, Any]:
         lower, upper = best.remaining_interval or (None, None)
         found = {"failures": job.data.failures, "model": best.label, "status": best.status}
-        return found | {"remaining": best.remaining, "lower": lower, "upper": upper}
+        limits = {"remaining_lower": lower, "remaining_upper": upper}
+        return found | {"remaining": best.remaining} | limits
 
     return Output(
         lambda: _with_parameters(complete()),
@@ -58,7 +60,7 @@ def fit_command(job: Job) -> Output:
         shown=lambda: _ranking(comparison, job.top or 10),
         row=row,
         warnings=comparison.warnings,
-        sentences=comparison.sentences,
+        sentences=[*comparison.sentences, *estimates_sentence(best)],
         doubts=comparison.doubts,
         result=comparison,
     )

@@ -32,7 +32,7 @@ _EPILOG = (
 
 def data_command(
     name: str, *, options: Sequence[click.Option] = (), models: bool = True, prints: bool = True
-) -> Callable[[Function], click.Command]:
+) -> Callable[[Function], DataCommand]:
     """Make a command of `function(job, **its_options)`, which returns an `Output` or an `Answer`.
 
     Its options are `options`, and any `@click.option` below this decorator. It gains DATA and the
@@ -40,35 +40,48 @@ def data_command(
     and returns None.
     """
 
-    def make(function: Function) -> click.Command:
+    def make(function: Function) -> DataCommand:
         own = [*options, *reversed(getattr(function, "__click_params__", []))]
-        return _DataCommand(name, function, own, models, prints)
+        return DataCommand(name, function, own, models, prints)
 
     return make
 
 
-class _DataCommand(click.Command):
+class DataCommand(click.Command):
+    """What `data_command` makes. Another plugin can `run` it, with its `own_options`."""
+
+    own_options: list[click.Option]
+
     def __init__(
         self, name: str, function: Function, own: list[click.Option], models: bool, prints: bool
     ) -> None:
         super().__init__(name, callback=self._run, help=function.__doc__, epilog=_EPILOG)
-        self.function, self.own, self.models, self.prints = function, own, models, prints
+        self.own_options = own
+        self._function, self._models, self._prints = function, models, prints
+
+    def run(self, job: Job, /, **options: Any) -> Output | None:
+        """The result on `job`, unprinted. Options that are left out have their defaults."""
+        parser = click.Command(self.name, params=[*self.own_options])
+        defaults = parser.make_context(self.name, [], resilient_parsing=True).params
+        return _output(self._function, defaults | options, job)
 
     @functools.cached_property
-    def exports(self) -> list[ResultOption]:
+    def _exports(self) -> list[ResultOption]:
         given = available("commands").values()
-        return [item for item in given if isinstance(item, ResultOption) and self.prints]
+        return [item for item in given if isinstance(item, ResultOption) and self._prints]
 
     @functools.cached_property
-    def sections(self) -> dict[str, list[click.Option]]:
+    def _sections(self) -> dict[str, list[click.Option]]:
         """Made on first use, since readers and exports come from plugins that load later."""
-        exports = [click.Option([f"--{e.name}"], metavar="FILE", help=e.help) for e in self.exports]
+        exports = [
+            click.Option([f"--{e.name}"], metavar="FILE", help=e.help) for e in self._exports
+        ]
         sections = {
-            "Options": self.own,
+            "Options": self.own_options,
             "Models": model_options(),
             "Data": data_options(),
             "Columns and rows": [option_of(item) for item in reader_inputs()],
-            "Output": [*exports, *output_options(self.prints)],
+            "Output": [*exports, *output_options(self._prints)],
         }
         names = [option.name for options in sections.values() for option in options]
         if clash := next((name for name in names if names.count(name) > 1), None):
@@ -80,20 +93,20 @@ class _DataCommand(click.Command):
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         if not self.params:
             data = click.Argument(["paths"], metavar="DATA...", nargs=-1, required=True)
-            self.params = [data, *(item for items in self.sections.values() for item in items)]
+            self.params = [data, *(item for items in self._sections.values() for item in items)]
         return super().get_params(ctx)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        for title, options in self.sections.items():
+        for title, options in self._sections.items():
             rows = [record for option in options if (record := option.get_help_record(ctx))]
-            if rows and (self.models or title != "Models"):
+            if rows and (self._models or title != "Models"):
                 with formatter.section(title):
                     formatter.write_dl(rows)
 
     def _run(self, paths: tuple[str, ...], **values: Any) -> None:
         def given(title: str) -> dict[str, Any]:
             pairs = (
-                (str(option.name), values[str(option.name)]) for option in self.sections[title]
+                (str(option.name), values[str(option.name)]) for option in self._sections[title]
             )
             return {name: value for name, value in pairs if value is not None and value != ()}
 
@@ -103,20 +116,20 @@ class _DataCommand(click.Command):
         reading |= {"reader": values["reader"]} if values["reader"] else {}
         if values["sheet"] and values["all_sheets"]:
             raise InputError("Give --sheet or --all-sheets, not both.")
-        if not self.models and given("Models"):
+        if not self._models and given("Models"):
             note(f"{self.name} fits no model, so the model options have no effect on it.")
         choices = (values[name] for name in ("sheet", "all_sheets", "by", "first"))
         request = Request(*choices, reading, given("Models"))  # type: ignore[call-arg]
-        files = {item: values[item.name.replace("-", "_")] for item in self.exports}
+        files = {item: values[item.name.replace("-", "_")] for item in self._exports}
         targets = [path for path in (*files.values(), values["save"]) if path]
         _protect(paths, targets)
-        own = {str(option.name): values[str(option.name)] for option in self.own}
-        function = functools.partial(_call, self.function, own)
+        own = {str(option.name): values[str(option.name)] for option in self.own_options}
+        function = functools.partial(_call, self._function, own)
         style, top = values.get("style", "table"), values.get("top")
         several = len(paths) > 1 or request.all_sheets
         with workers(values["jobs"], values["scheduler"]) as executor:
             if several or request.by:
-                if targets or not self.prints:
+                if targets or not self._prints:
                     raise InputError(
                         "A file holds one data set's results. Give one DATA, without --by."
                     )
@@ -146,12 +159,16 @@ def _protect(paths: Sequence[str], targets: Sequence[str]) -> None:
             raise InputError(f"{target} is the data, and would be overwritten. Give another name.")
 
 
-def _call(function: Function, options: Mapping[str, Any], job: Job) -> Output | None:
+def _output(function: Function, options: Mapping[str, Any], job: Job) -> Output | None:
     output = function(job, **options)
     if isinstance(output, Answer):
         words: Any = {"sentences": output.sentences, "doubts": output.doubts}
-        output = Output(output.rows, output.values, result=output, **words)
-    if output is None:
+        return Output(output.rows, output.values, result=output, **words)
+    return output
+
+
+def _call(function: Function, options: Mapping[str, Any], job: Job) -> Output | None:
+    if (output := _output(function, options, job)) is None:
         return None
     values = output.values
     return replace(output, values=lambda: {"data": describe_data(job.data), **made(values)})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import inspect
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
@@ -14,9 +15,10 @@ from .._errors import InputError
 from .._parallel import Progress
 from .._read import Source, read, read_groups, sheets
 from .._results.comparison import Comparison
-from .._results.saved import is_saved, load
+from .._results.saved import load
 
 _RANKING = ("rank_by", "weights")
+_MODEL_OPTIONS = frozenset(inspect.signature(compare).parameters)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +37,30 @@ class Job:
     executor: Executor | None = None
     progress: Progress | None = None
 
+    @classmethod
+    def open(cls, data: Any, /, *, first: int | None = None, **options: Any) -> Job:
+        """Open DATA as a command does, with any options of `read` and `compare`."""
+        source = Source.open(data)
+        models = {name: value for name, value in options.items() if name in _MODEL_OPTIONS}
+        reading = {name: value for name, value in options.items() if name not in models}
+        if not source.is_saved:
+            return _cut(read(source, covariates=models.get("covariates"), **reading), first, models)
+        if reading:
+            _refuse_if_saved(source)
+        saved = load(source)
+        job = _cut(saved.data, first, saved.options)
+        return replace(job, saved=saved if job.data is saved.data else None).using(**models)
+
+    def using(self, **models: Any) -> Job:
+        """With other options of `compare`. Saved fits are kept if only the ranking changes."""
+        options = dict(self.options)
+        for pair in (_RANKING, ("hazards", "family")):  # a new choice replaces the old one whole
+            if any(name in models for name in pair):
+                options |= dict.fromkeys(pair)
+        options |= models
+        changed = {name for name, value in options.items() if self.options.get(name) != value}
+        return replace(self, options=options, saved=self.saved if changed <= {*_RANKING} else None)
+
     @functools.cached_property
     def comparison(self) -> Comparison:
         """The ranked fits: those saved, or made now."""
@@ -45,6 +71,18 @@ class Job:
         ranking = {name: self.options.get(name) for name in _RANKING}
         same = all(self.saved.options.get(name) == value for name, value in ranking.items())
         return self.saved if same else self.saved.ranked(**ranking)
+
+
+def _cut(whole: Data, first: int | None, options: Mapping[str, Any]) -> Job:
+    return Job(whole.first(first) if first else whole, whole, options)
+
+
+def _refuse_if_saved(source: Source) -> None:
+    if source.is_saved:
+        raise InputError(
+            f"{source.name} is a saved analysis, so its data are already read. Leave out the "
+            "options that choose sheets, columns and rows, or give the original file."
+        )
 
 
 def account(job: Job) -> list[str]:
@@ -75,48 +113,30 @@ class Request:
         """Each data set in the file by name, as a job or as the reason why it is none."""
         try:
             source = Source.open(path, self.sheet)
-            title = title or source.name
-            if is_saved(source):
-                yield title, self._saved(source)
-                return
             names: list[str | None] = [*sheets(source)] if self.all_sheets else []
         except InputError as error:
             yield path, error
             return
+        title = title or source.name
         for sheet in names or [self.sheet]:
             label = f"{title} [{sheet}]" if names else title
-            options = {**self.reading, "sheet": sheet, "covariates": self.models.get("covariates")}
+            reading = {**self.reading, **({"sheet": sheet} if sheet else {})}
             try:
-                if self.by is None:
-                    groups: Mapping[str, Data | InputError] = {label: read(source, **options)}
-                else:
-                    found = read_groups(source, self.by, **options)
-                    groups = {f"{label}, {self.by} = {key}": item for key, item in found.items()}
+                yield from self._jobs_in(source, label, reading)
             except InputError as error:
-                groups = {label: error}
-            for name, item in groups.items():
-                yield name, item if isinstance(item, InputError) else self._job(item, self.models)
+                yield label, error
 
-    def _job(self, whole: Data, options: Mapping[str, Any]) -> Job | InputError:
-        try:
-            return Job(whole.first(self.first) if self.first else whole, whole, options)
-        except InputError as error:
-            return error
-
-    def _saved(self, source: Source) -> Job | InputError:
-        if self.by or self.sheet or self.reading:
-            raise InputError(
-                f"{source.name} is a saved analysis, so its data are already read. Leave out the "
-                "options that choose sheets, columns and rows, or give the original file."
-            )
-        saved = load(source)
-        kept = dict(saved.options)
-        for pair in (_RANKING, ("hazards", "family")):  # a new choice replaces the old one whole
-            if any(name in self.models for name in pair):
-                kept |= dict.fromkeys(pair)
-        job = self._job(saved.data, kept | dict(self.models))
-        if isinstance(job, InputError):
-            return job
-        changed = {name for name, value in job.options.items() if saved.options.get(name) != value}
-        serves = job.data is saved.data and changed <= set(_RANKING)
-        return replace(job, saved=saved) if serves else job
+    def _jobs_in(
+        self, source: Source, label: str, reading: Mapping[str, Any]
+    ) -> Iterator[tuple[str, Job | InputError]]:
+        if self.by is None:
+            yield label, Job.open(source, first=self.first, **self.models, **reading)
+            return
+        _refuse_if_saved(source)
+        groups = read_groups(source, self.by, covariates=self.models.get("covariates"), **reading)
+        for key, item in groups.items():
+            try:
+                job = item if isinstance(item, InputError) else _cut(item, self.first, self.models)
+            except InputError as error:
+                job = error
+            yield f"{label}, {self.by} = {key}", job

@@ -19,8 +19,8 @@ def _commands() -> dict[str, click.Command]:
         for name, item in available("commands").items()
         if isinstance(item, click.Command) and " " not in name
     }
-    last = {"solve": solve_command, "simulate": simulate_command, "plugins": plugins_command}
-    return {"fit": fit_command, **given, **last}
+    own = {"solve": solve_command, "simulate": simulate_command, "plugins": plugins_command}
+    return {"fit": fit_command, **dict(sorted((given | own).items()))}
 
 
 class _Covrel(click.Group):

@@ -94,9 +94,10 @@ def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
     ]
     table = pd.DataFrame(rows, dtype=object)
     shown = table.drop(columns=["warnings", "error"]).assign(doubts=table["doubts"].map(len))
-    shown.loc[table["error"].notna(), ["status", "doubts"]] = ["error", None]
-    short = _without_shared_file(names)
-    shown["data"] = [name + " *" * bool(r.warnings) for name, r in zip(short, results, strict=True)]
+    shown["data"] = [
+        name + (" (error)" if result.error else " *" if result.warnings else "")
+        for name, result in zip(_without_shared_file(names), results, strict=True)
+    ]
     sentences = [
         r.error if name.split(" [")[0] in r.error else f"{name}: {r.error}"
         for name, r in zip(names, results, strict=True)

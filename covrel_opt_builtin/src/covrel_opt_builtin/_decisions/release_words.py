@@ -11,6 +11,8 @@ from .words import convention_doubts, counted, level_of, listed, model_sentence,
 
 Outcomes = Mapping[str, Outcome]
 
+_RUNAWAY = 100
+
 
 def stamp(data: Data, time: float) -> str:
     """A date where the data have dates, and otherwise a time on their own axis."""
@@ -112,6 +114,11 @@ def _caution(fit: Fit, goals: Goals, outcome: Outcome) -> str:
         parts.append(
             "The model's failure rate is not falling yet, so the data say little about when, or "
             "whether, it will."
+        )
+    if goals.costs and fit.mean(goals.costs.lifecycle, goals.effort) > _RUNAWAY * data.failures:
+        parts.append(
+            f"The costs are not to be believed: the model expects over {_RUNAWAY} times the "
+            "failures found so far within the life cycle."
         )
     return " ".join(parts)
 

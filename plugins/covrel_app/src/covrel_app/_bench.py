@@ -68,7 +68,7 @@ class Bench:
 
     def source_fields(self) -> list[Field]:
         file = self.file()
-        if _commands.is_saved(file.source):
+        if file.source.is_saved:
             return []
         return _forms.started(_forms.source(self._sheets()), file.start, file.token)
 
@@ -83,7 +83,7 @@ class Bench:
         file, place = self.file(), self._sheet_and_reader(self.words)
         start = file.start if place == self._sheet_and_reader(lambda field: field.initial) else {}
         scope = repr((file.token, place))
-        if _commands.is_saved(file.source):
+        if file.source.is_saved:
             return _forms.started([_forms.first_rows()], start, scope)
         outline = self.outline()
         # These two change what the columns are called, so their names must then be typed.

@@ -52,7 +52,7 @@ def measures() -> list[str]:
 
 
 def own_options(name: str) -> dict[str, click.Option]:
-    return {option.name: option for option in command(name).own}
+    return {option.name: option for option in command(name).own_options}
 
 
 def _context(parser: click.Command, words: Iterable[str]) -> click.Context:
@@ -99,7 +99,7 @@ class Analysis:
         return replace(self, arguments=(*kept, *more))
 
     def job(self) -> cli.Job:
-        return job_for(self.source, _shared_values(self.arguments))
+        return cli.Job.open(self.source, **_shared_values(self.arguments))
 
     def words(self, own: Arguments = ()) -> list[str]:
         return [self.path, *itertools.chain(*self.arguments, *own)]
@@ -110,42 +110,8 @@ class Analysis:
         return join(["covrel", *name.split(), *self.words(own)])
 
 
-def is_saved(source: cr.Source) -> bool:
-    head = source.content[:100].lstrip(b"\xef\xbb\xbf \t\r\n")
-    return head.startswith(b"{") and b'"covrel_format"' in source.content
-
-
-def job_for(source: cr.Source, options: Mapping[str, Any]) -> cli.Job:
-    """Read the data, as a command would. Nothing is fitted yet."""
-    models = {name: value for name, value in options.items() if name in MODEL_OPTIONS}
-    reading = {name: value for name, value in options.items() if name not in models}
-    first, saved = reading.pop("first", None), None
-    if is_saved(source):
-        if reading:
-            raise cr.InputError(
-                f"{source.name} is a saved analysis, so its data are already read. Leave "
-                "out the options that choose sheets, columns and rows, or give the original file."
-            )
-        saved = cr.load(source)
-        whole, models = saved.data, _over(dict(saved.options), models)
-    else:
-        whole = cr.read(source, covariates=models.get("covariates"), **reading)
-    data = whole.first(first) if first else whole
-    if saved is not None:
-        changed = {name for name, value in models.items() if saved.options.get(name) != value}
-        saved = saved if data is whole and changed <= set(RANKING) else None
-    return cli.Job(data, whole, models, saved)
-
-
 def reranked(job: cli.Job, arguments: Arguments) -> cli.Job:
-    return replace(job, options=_over(dict(job.options), _shared_values(arguments)))
-
-
-def _over(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
-    for pair in (RANKING, ("hazards", "family")):  # a new choice replaces the old one whole
-        if any(name in new for name in pair):
-            old |= dict.fromkeys(pair)
-    return old | new
+    return job.using(**_shared_values(arguments))
 
 
 def run(name: str, words: Sequence[str], job: cli.Job, **instead: Any) -> Any:
@@ -156,8 +122,4 @@ def run(name: str, words: Sequence[str], job: cli.Job, **instead: Any) -> Any:
     found = command(name)
     with _context(found, words) as context:
         values = {option: context.params[option] for option in own_options(name)}
-        output = found.function(job, **values | instead)
-    if isinstance(output, cr.Answer):
-        said: Any = {"sentences": output.sentences, "doubts": output.doubts}
-        return cli.Output(output.rows, output.values, result=output, **said)
-    return output
+        return found.run(job, **values | instead)

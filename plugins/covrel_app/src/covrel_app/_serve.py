@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 import covrel_core as cr
+from covrel_core.cli import Job
 
 from . import _commands
 
@@ -60,7 +61,7 @@ def _serve(path: str | None, host: str, port: int, **_: Any) -> None:
     start = None
     if path is not None:
         start = _commands.File(path, cr.Source.open(path), options)
-        _commands.job_for(start.source, options)  # bad input stops here, as in any command
+        Job.open(start.source, **options)  # bad input stops here, as in any command
     with _listen(host, port) as listener:
         from ._server import run
 

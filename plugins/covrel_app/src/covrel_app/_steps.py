@@ -54,7 +54,7 @@ def _accepts(reader: cr.Reader, source: cr.Source) -> bool:
 def read(analysis: Analysis) -> tuple[cli.Job, Mapping[str, Any]]:
     """The job, and the options that the file itself holds."""
     job = analysis.job()
-    return job, job.options if _commands.is_saved(analysis.source) else {}
+    return job, job.options if analysis.source.is_saved else {}
 
 
 def fit(analysis: Analysis) -> cli.Job:

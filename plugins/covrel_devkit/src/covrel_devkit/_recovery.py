@@ -37,13 +37,14 @@ def recovers(hazard: cr.Hazard) -> None:
             + _HINT
         )
     for name, row in fit.parameters.items():
-        estimate, error = row["estimate"], row["se"]
-        if estimate is None or error is None:
+        if row["se"] is None:
             raise cr.PluginError(
                 f"{source}, {name} cannot be estimated: {fit.reason}. Each parameter must change "
                 "the curve's shape in a way of its own. Drop one that only repeats another, or "
                 "that scales the whole curve, as covrel's ω does."
             )
+    for name, row in fit.parameters.items():
+        estimate, error = row["estimate"] or 0.0, row["se"] or 0.0
         if abs(estimate - truth[name]) > _ERRORS_ALLOWED * error:
             raise cr.PluginError(
                 f"{source}, {name} comes back as {estimate:.4g} ± {error:.2g}. Two sets of values "

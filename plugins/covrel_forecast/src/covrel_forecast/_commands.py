@@ -67,10 +67,10 @@ def forecast_command(
     plan: str | None,
     **settings: Any,
 ) -> Output:
-    """Forecast the coming failures, with an interval, from a combination of models.
+    """Forecast the coming failures, with an interval.
 
-    --hazards NAME gives one model's forecast, and --first N sets the forecast beside what then
-    happened.
+    The models are combined. --hazards NAME gives one model's forecast, and --first N sets the
+    forecast beside what then happened.
     """
     if sum(choice is not None for choice in (future, effort, plan)) > 1:
         raise InputError("Give only one of --effort, --plan and --future.")
@@ -125,9 +125,10 @@ def _for_people(table: pd.DataFrame, level: float) -> pd.DataFrame:
     "--cuts", type=int, default=4, metavar="N", help="The points to forecast from. Default: 4."
 )
 def backtest_command(job: Job, future: str | None, **settings: Any) -> Output:
-    """Score the forecasts that would have been made earlier, to see how far to trust the next.
+    """Test how far forecasts of these data can be trusted.
 
-    The combination of models is set beside the single best model, and beside no model at all.
+    It scores those that would have been made earlier: by the combination of models, by the single
+    best model, and with no model at all.
     """
     found = backtest(
         job.data,
@@ -138,8 +139,8 @@ def backtest_command(job: Job, future: str | None, **settings: Any) -> Output:
         **job.options,
     )
     table = found.table()
-    row = table.reset_index(drop=True).iloc[:1].to_dict("records")[0]
-    row |= {f"{name.replace(' ', '_')}_error": x for name, x in table["error"].iloc[1:].items()}
+    row = table.drop(columns="error").to_dict("records")[0]
+    row |= {f"{name.replace(' ', '_')}_error": x for name, x in table["error"].items()}
     return Output(
         table,
         found.to_dict(),

@@ -25,14 +25,14 @@ _PARTS = ("forecast", "allocate", "release")
 
 
 def _names(part: str) -> set[str]:
-    return {option.name for option in _COMMANDS[part].own}
+    return {option.name for option in _COMMANDS[part].own_options}
 
 
 def _options() -> dict[str, click.Option]:
     """Each option of the three commands once, with its help saying which it serves."""
     options: dict[str, click.Option] = {}
     for part in _PARTS:
-        for option in _COMMANDS[part].own:
+        for option in _COMMANDS[part].own_options:
             if option.name not in options:
                 users = ", ".join(other for other in _PARTS if option.name in _names(other))
                 options[option.name] = copy.copy(option)
@@ -80,9 +80,7 @@ def _asked(part: str, inputs: Mapping[str, Any]) -> bool:
 
 
 def _run(part: str, job: Job, inputs: Mapping[str, Any]) -> Output:
-    command = _COMMANDS[part]
-    defaults = click.Command(part, params=command.own).make_context(part, []).params
-    return command.function(job, **{name: inputs.get(name, x) for name, x in defaults.items()})
+    return _COMMANDS[part].run(job, **{name: inputs[name] for name in inputs.keys() & _names(part)})
 
 
 def _backtest(job: Job, inputs: Mapping[str, Any]) -> Backtest:
