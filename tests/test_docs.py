@@ -84,3 +84,22 @@ def test_a_broken_example_fails(tmp_path, namespace, block, complaint):
     page.write_text(f"Text.\n\n```{block}\n```\n")
     with pytest.raises(AssertionError, match=complaint):
         run_page(page, namespace)
+
+
+def test_the_readme_shows_real_output():
+    command, *shown = next(
+        block[4] for block in FENCE.finditer(PAGES[0].read_text("utf-8")) if block[3] == "console"
+    ).splitlines()
+    assert run(*command.split()[2:]).stdout.splitlines() == shown
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    prose = FENCE.sub("", page.read_text("utf-8"))
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            slugs = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+            assert anchor in slugs, f"{path}#{anchor}"

@@ -57,7 +57,7 @@ def test_from_upload_to_report_the_numbers_are_the_command_lines(user):
     user.type("--horizon", "3")
     user.type("--effort", "20", "F")
     steps = user.sees(f"covrel forecast {data} --horizon 3 --effort F=20", "Forecast")["steps"]
-    shown = list(map(float, user.column("Forecast", "failures")))
+    shown = list(map(float, user.column("Forecast", "estimate")))
     assert shown == pytest.approx([step["estimate"] for step in steps], abs=0.0056)
 
     user.tab("Decide")

@@ -3,6 +3,7 @@ import json
 import covrel_core as cr
 import pytest
 from covrel_core._fitting import batch
+from covrel_core.cli import Job
 from support import refusal, run, run_json
 
 
@@ -71,3 +72,54 @@ def test_an_interrupted_save_leaves_the_old_file_and_nothing_else(saved, monkeyp
 def test_the_data_are_never_overwritten(saved):
     assert "would be overwritten" in refusal("fit", saved, "--save", saved)
     assert "Cannot write" in refusal("fit", saved, "--save", saved.parent / "no" / "such.json")
+
+
+@pytest.fixture
+def with_lab_hazard(tmp_path):
+    """Saved with a rival to gm from a plugin, which is then removed."""
+    cr.register(cr.discrete_hazard("lab", b=cr.Probability())(lambda i, b: b * i**-0.001))
+    try:
+        data = cr.simulate("gm", {"omega": 300, "b": 0.1})
+        cr.compare(data, ["gm", "lab"], rank_by="bic").save(tmp_path / "both.json")
+        cr.compare(data, ["lab"]).save(tmp_path / "lab.json")
+    finally:
+        cr.unregister("lab")
+    return tmp_path
+
+
+def test_old_estimates_are_not_put_into_a_changed_formula(with_lab_hazard):
+    path = with_lab_hazard / "lab.json"
+    before = run_json("fit", path)["fits"]
+    cr.register(cr.discrete_hazard("lab", b=cr.Probability())(lambda i, b: b / i))
+    try:
+        assert run_json("fit", path)["fits"] == before
+        for command in (["forecast"], ["release", "--intensity", 0.1]):
+            assert "'lab' has changed" in refusal(command[0], path, *command[1:])
+    finally:
+        cr.unregister("lab")
+
+
+def test_a_missing_rival_stops_no_decision(with_lab_hazard):
+    comparison = cr.load(with_lab_hazard / "both.json")
+    assert [fit.hazard for fit in (comparison.best, *comparison.rivals())] == ["gm", "lab"]
+    assert run_json("release", with_lab_hazard / "both.json", "--intensity", 0.1)["time"] > 30
+
+
+def test_the_original_data_are_not_overwritten_from_a_saved_analysis(tmp_path):
+    book, kept = tmp_path / "qa.xlsx", tmp_path / "qa.json"
+    cr.read("example:daily").table().to_excel(book, index=False)
+    content = book.read_bytes()
+    for _ in range(2):  # a saved analysis may be replaced
+        assert run("fit", book, "--hazards", "exp", "--save", kept).exit_code == 0
+    assert "is no saved analysis" in refusal("fit", kept, "--save", book)
+    assert "the data's own file" in refusal("report", kept, "-o", book)
+    assert book.read_bytes() == content
+
+
+def test_a_job_opens_as_a_command_does(saved):
+    job = Job.open(saved, rank_by="bic")
+    assert job.saved is not None and job.comparison.rank_by == "bic"
+    assert job.using(hazards=["gm"]).saved is None
+    assert Job.open(saved, first=10).saved is None
+    with pytest.raises(cr.InputError, match="Unknown model option 'first'"):
+        job.using(first=10)

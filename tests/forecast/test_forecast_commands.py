@@ -15,7 +15,7 @@ def test_json_keeps_its_keys():
     assert found["total"]["estimate"] == pytest.approx(sum(x["estimate"] for x in found["steps"]))
     for part in (found["total"], found["remaining"], *found["steps"]):
         assert part["lower"] <= part["estimate"] <= part["upper"]
-    assert sum(model["weight"] for model in found["models"]) == pytest.approx(1)
+    assert sum(model["weight"] for model in found["weights"]) == pytest.approx(1)
 
 
 def test_no_upper_limit_is_null():
@@ -77,7 +77,7 @@ def test_many_files_make_one_table(command):
     options = ("--hazards", "exp,dss", "--covariates", "none")
     rows = run_json(command, "example:daily", "example:times", *options)["results"]
     alone = run_json(command, "example:times", *options)
-    assert [row["data"] for row in rows] == ["example:daily", "example:times"]
+    assert [row["name"] for row in rows] == ["example:daily", "example:times"]
     if command == "forecast":
         assert rows[1]["estimate"] == alone["total"]["estimate"]
     else:

@@ -24,7 +24,7 @@ def test_the_curve_continues_without_a_jump(fit):
     now, ahead = fit.mean(fit.data.end), fit.project(3)
     assert now == pytest.approx(fit.data.failures)
     assert fit.mean(fit.data.end + 1e-7) == pytest.approx(now, abs=1e-4)
-    assert ahead["cumulative"].to_numpy() == pytest.approx(now + ahead["expected"].cumsum())
+    assert ahead["mean"].to_numpy() == pytest.approx(now + ahead["expected"].cumsum())
 
 
 def test_a_longer_horizon_changes_no_earlier_step(fit):

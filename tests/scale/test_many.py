@@ -31,7 +31,7 @@ def files(tmp_path):
 
 def test_each_row_is_the_result_of_that_file_alone(files):
     rows = run_json("fit", *files, *FEW)["results"]
-    assert [row["data"] for row in rows] == ["p0.csv", "p1.csv", "p2.csv"]
+    assert [row["name"] for row in rows] == ["p0.csv", "p1.csv", "p2.csv"]
     for row, path in zip(rows, files, strict=True):
         assert row["remaining"] == run_json("fit", path, *FEW)["fits"][0]["remaining"]
 
@@ -54,7 +54,7 @@ def test_data_without_growth_are_marked(files, tmp_path):
 def test_files_of_one_name_are_told_apart_by_their_paths(tmp_path):
     paths = [project(tmp_path / folder / "data.csv", k) for k, folder in enumerate("ab")]
     rows = csv.DictReader(io.StringIO(run("trend", *paths, "--format", "csv").stdout))
-    assert {row["data"] for row in rows} == set(map(str, paths))
+    assert {row["name"] for row in rows} == set(map(str, paths))
 
 
 @pytest.mark.parametrize("command", ["fit", "backtest"])
@@ -88,6 +88,7 @@ def endless(objective):
 cr.register(cr.Estimator("endless", endless))
 main(["fit", "example:weekly", "--estimator", "endless", "--jobs", "2", "--save", "kept.json"])
 """
+BEFORE = '{"covrel_format": 1}'
 
 
 def wait_until(condition):
@@ -108,7 +109,7 @@ def alive(process):
 @pytest.fixture
 def busy(tmp_path):
     """A command with two workers, both in the middle of a fit."""
-    (tmp_path / "kept.json").write_text("before")
+    (tmp_path / "kept.json").write_text(BEFORE)
     command = subprocess.Popen(
         [sys.executable, "-c", ENDLESS],
         cwd=tmp_path,
@@ -135,7 +136,7 @@ def test_ctrl_c_leaves_no_worker_and_no_half_written_file(busy, tmp_path):
     assert command.returncode == 1 and "Aborted" in errors and "Traceback" not in errors
     assert not any(map(alive, workers))
     assert [path.name for path in tmp_path.iterdir() if path.suffix != ".working"] == ["kept.json"]
-    assert (tmp_path / "kept.json").read_text() == "before"
+    assert (tmp_path / "kept.json").read_text() == BEFORE
 
 
 def test_workers_end_when_the_command_is_killed(busy):

@@ -33,6 +33,8 @@ def bootstrap(
     """
     import pandas as pd
 
+    if not isinstance(fit, Fit):
+        raise InputError("A bootstrap needs one Fit, such as comparison.best.")
     if count < 1 or seed < 0:
         raise InputError("Ask for 1 or more refits, with a seed of 0 or more.")
     fit._parameters  # noqa: B018 - a failed fit says so here, and not in every row

@@ -14,14 +14,13 @@ def trend_command(job: Job) -> Output:
     over the data.
     """
     found = trend(job.data)
-    table = found.table()
-    summary = {"verdict": found.verdict, "laplace": found.laplace, "p_value": found.p_value}
+    table, values = found.table(), found.to_dict()
     rows = np.unique(np.linspace(len(table) - 1, 1, job.top or 12).round().astype(int))
     return Output(
         table,
-        {**summary, "rows": table.reset_index()},
+        values,
         shown=table.iloc[rows],
-        row=summary,
+        row={name: value for name, value in values.items() if name != "rows"},
         sentences=found.sentences,
         result=found,
     )

@@ -39,17 +39,31 @@ class Trend:
 
     @property
     def sentences(self) -> list[str]:
-        """The verdict, and then the running mean, in words."""
+        """The verdict, and then the two halves of the test, in words."""
         figure = f"Laplace {self.laplace:+.2f}; growth needs -{self.threshold} or less"
         verdict = {
             "growth": f"Reliability is growing: failures come less often than they did ({figure}).",
             "no trend": f"The data show no growth: failures have not clearly slowed ({figure}).",
             "decay": f"The data show no growth: failures come more often than they did ({figure}).",
         }[self.verdict]
-        means = _running_mean(self.data)
-        what = "time between failures" if self.data.kind == "times" else "failures per interval"
-        halfway = means[(len(means) - 1) // 2]
-        return [verdict, f"The mean {what} was {halfway:.4g} halfway, and is {means[-1]:.4g} now."]
+        data = self.data
+        middle = data.end / 2 if data.kind == "times" else data.times[data.n // 2 - 1]
+        early = int(data.counts[data.times <= middle].sum())
+        return [
+            verdict,
+            f"Of the {data.failures:,} failures, {early:,} came in the first "
+            f"{middle / data.end:.0%} of the time, and {data.failures - early:,} since.",
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The figures of `covrel trend --format json`."""
+        rows = self.table().reset_index().to_dict("records")
+        return {
+            "verdict": self.verdict,
+            "laplace": self.laplace,
+            "p_value": self.p_value,
+            "rows": rows,
+        }
 
     def table(self) -> pd.DataFrame:
         """Both statistics as they stood after each row."""

@@ -83,6 +83,26 @@ def takes_batches(hazard: Hazard) -> bool:
     return batched
 
 
+def sample_of(hazard: Hazard) -> dict[str, Any] | None:
+    """A few of the formula's values, by which to know it again; None if it gives none."""
+    sample = {"at": _NEAR.tolist(), "parameters": _parameters(hazard, _MILD)[0].tolist()}
+    values = _sampled(hazard, sample)
+    return None if values is None else sample | {"values": values.tolist()}
+
+
+def reproduces(hazard: Hazard, sample: dict[str, Any]) -> bool:
+    values = _sampled(hazard, sample)
+    return values is not None and np.allclose(values, sample["values"], 1e-6, 1e-12, True)
+
+
+def _sampled(hazard: Hazard, sample: dict[str, Any]) -> Array | None:
+    try:
+        with np.errstate(all="ignore"):
+            return _attempt(_value, hazard, np.array(sample["at"]), np.array(sample["parameters"]))
+    except PluginError:
+        return None
+
+
 def _parameters(hazard: Hazard, coordinates: Array) -> Array:
     theta = np.empty((len(coordinates), len(hazard.domains)))
     for j, domain in enumerate(hazard.domains.values()):

@@ -96,6 +96,16 @@ def _reasons(table: Table, columns: list[str], gaps: Array) -> dict[str, str]:
                 f"{column} always rises. If it is the time, give {option('time', column)}; if a "
                 f"running total, {option('increments', column)}."
             )
+    kept = {column: values for column, values in numeric.items() if column not in reasons}
+    everything = sum(kept.values())
+    for column, values in kept.items():
+        parts = (
+            sum(other.any() for other in kept.values()) - 1
+            if np.allclose(2 * values, everything)
+            else 0
+        )
+        if parts > 1 and len(values) > 3:
+            reasons[column] = "sum of the others"
     lone = [c for c in columns if reasons.get(c) == _RUNNING_TOTAL and c not in twinned]
     if lone:
         table.notes.append(

@@ -39,7 +39,7 @@ def read_counts(
     table: Table, time: str | None, columns: dict[str, str], asked: bool
 ) -> tuple[Axis, Array]:
     """The intervals and the count in each. `asked` says that the user named the columns."""
-    table = _without_margins(table, time, columns)
+    table = _without_margins(table, time, columns, asked)
     try:
         axis = read_axis(table, time)
     except InputError as error:
@@ -58,7 +58,7 @@ def read_counts(
     return axis, _counts(axis.table, columns, asked)
 
 
-def _without_margins(table: Table, time: str | None, columns: dict[str, str]) -> Table:
+def _without_margins(table: Table, time: str | None, columns: dict[str, str], asked: bool) -> Table:
     """The table without a first row that only marks time 0, or a last that only sums up."""
     if len(table) < 3:
         return table
@@ -67,11 +67,25 @@ def _without_margins(table: Table, time: str | None, columns: dict[str, str]) ->
     times = table.text(time) if time else None
     rows = range(len(table))
     if "count" in columns and counts[-1] == counts[:-1].sum():
-        if times and not times[-1]:
+        numbered = [any(map(str.isdigit, cell)) for cell in (times or ())[-2:]]
+        if times and (not times[-1] or numbered == [True, False]):
             table.notes.append(f"Skipped the last row, which has no {time} and holds the total.")
             rows = rows[:-1]
         elif not times and counts[-1] > counts[:-1].max():
-            table.notes.append(f"The last {column} is the sum of the rest. If a total, delete it.")
+            doubt = f"The last {column} is the sum of the rest. If it is a total, delete that row"
+            if len(table) > 5 and not asked:
+                raise table.error(
+                    column, rows[-1], f"{doubt}; if not, give {option('count', column)}."
+                )
+            table.notes.append(f"{doubt}.")
+    cells = table.text(column)
+    if any(cells) and not cells[-1]:  # a zero in a period that is still to come would fake growth
+        first = max(row for row in rows if cells[row]) + 1
+        if first in rows:
+            complaint = (
+                "the cell is empty. Give its count; or delete the rows that are yet to come."
+            )
+            raise table.error(column, first, complaint)
     if times and numbers.parse(times[0]) == 0 and counts[0] == 0:
         table.notes.append(f"Skipped the first row, which marks the start: {time} is 0.")
         rows = rows[1:]

@@ -20,6 +20,8 @@ from .wording import as_html
 if TYPE_CHECKING:
     import pandas as pd
 
+_CLOSE = 4.0
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
@@ -57,6 +59,20 @@ class Comparison:
     def doubts(self) -> list[str]:
         """Sentences on what limits trust in the recommendation."""
         return verdict.doubts(self)
+
+    def rivals(self, fit: Fit | None = None) -> list[Fit]:
+        """The other fits that the data support about as well as `fit`, by default the best.
+
+        Their AIC or their AICc is at most 4 above its own.
+        """
+        fit = fit or self.best
+        limits = [value + _CLOSE for value in _criteria(fit)]
+        return [
+            other
+            for other in self.fits
+            if other is not fit
+            and any(x <= y < math.inf for x, y in zip(_criteria(other), limits, strict=True))
+        ]
 
     def ranked(
         self,
@@ -164,6 +180,14 @@ class Comparison:
         words = [*self.warnings, *self.sentences, *self.doubts]
         shown = ["hazard", "covariates", "status", "score", "llf", self.rank_by, "bic", "psse"]
         return as_html(words, self.table(10).filter([*dict.fromkeys(shown), "remaining"]))
+
+
+def _criteria(fit: Fit) -> tuple[float, float]:
+    """AIC and AICc, which the core needs whatever measures are installed."""
+    size, rows = fit.parameter_count, fit.data.n
+    deviance = math.inf if fit.llf is None else -2 * fit.llf
+    corrected = 2 * size * rows / (rows - size - 1) if rows > size + 1 else math.inf
+    return deviance + 2 * size, deviance + corrected
 
 
 def _measured(fit: Fit, name: str, known: Mapping[str, Measure]) -> float | None:

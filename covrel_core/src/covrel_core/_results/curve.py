@@ -164,7 +164,7 @@ class Curve:
 
     def _edges(self, horizon: int, step: float | None) -> Array:
         _require(
-            1 <= horizon <= 100_000 and horizon == int(horizon),
+            np.ndim(horizon) == 0 and 1 <= horizon <= 100_000 and horizon == int(horizon),
             "The horizon must be a whole number of intervals, from 1 to 100,000.",
         )
         _require(step is None or 0 < step < math.inf, "The step must be a length above 0.")
@@ -194,7 +194,8 @@ def _shaped(values: Array, shape: tuple[int, ...]) -> Any:
 
 
 def _in_mission(function: MeanFunction, mission: float) -> Callable[[Array], Array]:
-    _require(0 < mission < math.inf, "The mission must be a length of time above 0.")
+    sound = np.ndim(mission) == 0 and 0 < mission < math.inf
+    _require(sound, "The mission must be one length of time, above 0.")
     return lambda t: np.maximum(function.mean(t + mission) - function.mean(t), 0)
 
 

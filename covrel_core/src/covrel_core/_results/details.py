@@ -20,36 +20,20 @@ from .._parallel import Progress, run_all
 from .._plugins.contributions import Measure
 from .._plugins.registry import available, find, owner
 from .curve import Curve
+from .residuals import judge
 
 if TYPE_CHECKING:
     from .fit import Fit
 
 
-def _summaries(fits: Sequence[Fit]) -> list[dict[str, float | None]]:
-    return [{"remaining": _remaining(fit), "dispersion": _dispersion(fit)} for fit in fits]
+def _summaries(fits: Sequence[Fit]) -> list[dict[str, Any]]:
+    return [{"remaining": _remaining(fit), **judge(fit)} for fit in fits]
 
 
 def _remaining(fit: Fit) -> float | None:
     left, index = Curve.remaining.fget(fit), fit._family.fault_count  # type: ignore[attr-defined]
     total = "omega" if index is None else fit.model.parameter_names[index]
     return math.inf if left is not None and fit._estimate.limits.get(total) == math.inf else left
-
-
-def pearson_cells(fit: Fit) -> tuple[np.ndarray, np.ndarray]:
-    """Observed and expected counts. Failure times are counted in up to 20 equal intervals."""
-    if fit.data.kind == "counts":
-        return fit.data.counts, np.diff(fit.fitted, prepend=0)
-    ends = np.linspace(0, fit.data.end, min(20, max(fit.data.n // 5, 1)) + 1)[1:]
-    found = np.searchsorted(fit.data.times, ends, side="right")
-    return np.diff(found, prepend=0), np.diff(fit.mean(ends), prepend=0)
-
-
-def _dispersion(fit: Fit) -> float | None:
-    observed, expected = pearson_cells(fit)
-    freedom = len(observed) - fit.parameter_count
-    if freedom < 1:
-        return None
-    return float(((observed - expected) ** 2 / np.maximum(expected, 1e-12)).sum() / freedom)
 
 
 def _errors(fits: Sequence[Fit]) -> list[list[float] | None]:
@@ -85,7 +69,7 @@ _COMPUTE: dict[str, Callable[[Sequence[Fit]], list[Any]]] = {
     "holdout": _holdouts,
 }
 _NOTHING: dict[str, Any] = {  # for a failed fit
-    "summary": {"remaining": None, "dispersion": None},
+    "summary": {"remaining": None, "dispersion": None, "lag": None},
     "errors": None,
     "profiles": {"omega": None, "remaining": None},
     "holdout": None,

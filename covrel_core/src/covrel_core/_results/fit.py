@@ -232,7 +232,7 @@ class Fit(Curve):
             {
                 "time": ends,
                 "expected": self.expected(horizon, effort, step),
-                "cumulative": self.mean(ends, effort),
+                "mean": self.mean(ends, effort),
                 "intensity": self.intensity(ends, effort),
             },
             index=pd.RangeIndex(1, len(ends) + 1, name="step"),

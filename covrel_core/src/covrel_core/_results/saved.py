@@ -12,12 +12,13 @@ from typing import Any, NoReturn
 
 from .._data.clock import Clock
 from .._data.series import Counts, Data, Derivation, Times
-from .._errors import InputError
+from .._errors import InputError, PluginError
 from .._files import write_file
 from .._fitting.estimate import Estimate
 from .._models import domains
 from .._models.hazard import Hazard
 from .._models.model import Model
+from .._models.probe import reproduces, sample_of
 from .._plugins.contributions import Estimator
 from .._plugins.registry import available, owner, plugins
 from .._read.source import SAVED_MARK, Source
@@ -119,30 +120,43 @@ def _dump_hazard(hazard: Hazard) -> dict[str, Any]:
         name: {"lower": d.lower, "upper": d.upper, "faults": isinstance(d, domains.FaultCount)}
         for name, d in hazard.domains.items()
     }
-    return {"form": hazard.form, "title": hazard.title, "plugin": owner(hazard), "domains": ranges}
+    about = {"form": hazard.form, "title": hazard.title, "plugin": owner(hazard)}
+    return about | {"domains": ranges, "sample": sample_of(hazard)}
 
 
 def _load_hazard(name: str, entry: dict[str, Any]) -> Hazard:
     installed = available("hazards").get(name)
-    if installed and list(installed.domains) == list(entry["domains"]):
+    if installed and _is_unchanged(installed, entry):
         return installed
     ranges = {
         key: domains.FaultCount() if d["faults"] else domains.Between(d["lower"], d["upper"])
         for key, d in entry["domains"].items()
     }
     formula = _Missing(f"the hazard '{name}', from the plugin {entry['plugin'] or 'that gave it'}")
+    if installed:
+        formula.message = (
+            f"The formula of the hazard '{name}' has changed since the analysis was saved. "
+            "Fit the data again."
+        )
     formula.__doc__ = entry["title"]
     return Hazard(name, formula, entry["form"], ranges)
+
+
+def _is_unchanged(hazard: Hazard, entry: dict[str, Any]) -> bool:
+    """The saved estimates would give wrong answers in another formula of the same name."""
+    if hazard.form != entry["form"] or list(hazard.domains) != list(entry["domains"]):
+        return False
+    return entry["sample"] is None or reproduces(hazard, entry["sample"])
 
 
 class _Missing:
     """Stands in for code that is not installed. The saved figures open all the same."""
 
     def __init__(self, what: str) -> None:
-        self.what = what
+        self.message = f"This needs {what}, which is not installed. Install it."
 
     def __call__(self, *arguments: Any) -> NoReturn:
-        raise InputError(f"This needs {self.what}, which is not installed. Install it.")
+        raise PluginError(self.message)
 
 
 def _dump_fit(fit: Fit, score: float | None) -> dict[str, Any]:

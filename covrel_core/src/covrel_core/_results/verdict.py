@@ -12,19 +12,6 @@ if TYPE_CHECKING:
     from .comparison import Comparison
     from .fit import Fit
 
-# Models within this much AIC of the recommended one are supported about as well.
-_CLOSE = 4.0
-
-
-def _rivals(comparison: Comparison) -> list[Fit]:
-    """The other fits that the data support about as well as the first."""
-
-    def penalised(fit: Fit) -> float:
-        return 2 * fit.parameter_count - 2 * fit.llf if fit.llf is not None else math.inf
-
-    limit = penalised(comparison.fits[0]) + _CLOSE
-    return [fit for fit in comparison.fits[1:] if penalised(fit) <= limit]
-
 
 def recommendation(comparison: Comparison) -> list[str]:
     best = comparison.fits[0]
@@ -41,7 +28,7 @@ def recommendation(comparison: Comparison) -> list[str]:
     if best.remaining is None:
         other = next((fit for fit in comparison.fits if fit.remaining is not None), None)
         if other is not None:
-            how = "about as well" if other in _rivals(comparison) else "clearly worse"
+            how = "about as well" if other in comparison.rivals() else "clearly worse"
             sentences.append(
                 f"The best model that gives one is {other.label}, which fits {how}. "
                 + remaining_sentence(other)
@@ -52,7 +39,7 @@ def recommendation(comparison: Comparison) -> list[str]:
 def doubts(comparison: Comparison) -> list[str]:
     best, found = comparison.fits[0], []
     if best.status != "failed":
-        found += best.doubts + _disagreement(best, _rivals(comparison))
+        found += best.doubts + _disagreement(best, comparison.rivals())
     failed = [fit for fit in comparison.fits if fit.status == "failed"]
     reasons = Counter(fit.reason for fit in failed)
     # A plugin's fault is always told, since only its author can mend it.

@@ -7,6 +7,9 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from . import details
+from .residuals import cells
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -65,18 +68,26 @@ def estimates_sentence(fit: Fit) -> list[str]:
 
 def _overdispersed(fit: Fit) -> bool:
     """Whether Pearson's χ² is significant, by the cube-root approximation of its quantile."""
-    from .details import pearson_cells
-
     if fit.dispersion is None:
         return False
-    ninth = 2 / (9 * (len(pearson_cells(fit)[0]) - fit.parameter_count))
+    ninth = 2 / (9 * (len(cells(fit)[0]) - fit.parameter_count))
     return fit.dispersion > max(1.2, (1 - ninth + _CHI_SQUARE_Z * math.sqrt(ninth)) ** 3)
+
+
+def _lags_behind(fit: Fit) -> list[str]:
+    if (lag := details.get(fit, "summary")["lag"]) is None:
+        return []
+    return [
+        f"Lately there were more failures than {fit.label} accounts for: {lag['seen']:,.0f} in the "
+        f"last {lag['share']:.0%} of the time, where it expects {defects(lag['expected'])}. It is "
+        "likely to be too hopeful."
+    ]
 
 
 def doubts_about(fit: Fit) -> list[str]:
     if fit.status == "failed":
         return [f"{fit.label} could not be fitted: {fit.reason}."]
-    data, size, doubts = fit.data, fit.parameter_count, []
+    data, size, doubts = fit.data, fit.parameter_count, _lags_behind(fit)
     if fit.status == "boundary":
         doubts.append(f"{fit.label} ends on a boundary: {fit.reason}.")
     if fit.estimator.objective != "likelihood":
@@ -87,7 +98,8 @@ def doubts_about(fit: Fit) -> list[str]:
         else:
             doubts.append(
                 f"The data vary more than the model allows (dispersion {fit.dispersion:.1f}), so "
-                f"its intervals should be about {math.sqrt(fit.dispersion):.1f} times as wide."
+                "the intervals of its parameters and remaining defects should be about "
+                f"{math.sqrt(fit.dispersion):.1f} times as wide."
             )
     if min(data.n, data.failures) < 4 * size:
         few = f"{data.n} rows" if data.n <= data.failures else f"{data.failures} failures"

@@ -13,7 +13,7 @@ from .._errors import InputError
 from .._files import write_file
 from .._models.links import LINKS
 from .._models.model import TRANSFORMS
-from .._plugins.contributions import Measure, Problem
+from .._plugins.contributions import Measure, Problem, ResultOption
 from .._plugins.registry import available, find, plugins
 from .._results import details
 from .._results.answer import Answer
@@ -23,7 +23,7 @@ from .._simulation import simulate
 from ._data_command import data_command
 from ._job import Job
 from ._options import FORMATS, NUMBERS, format_option, options_for
-from ._output import Output, note, show, to_csv
+from ._output import WIDTH, Output, cells, note, show, to_csv
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,7 +75,12 @@ def _ranking(comparison: Comparison, top: int) -> pd.DataFrame:
     table = comparison.table(top, measures).rename_axis("#")
     table["covariates"] = table["covariates"].replace("", "none")
     covariates = ["covariates"] if comparison.data.covariates else ["family"]
-    return table[["hazard", *covariates, "status", "score", *measures, "remaining"]]
+    table = table[["hazard", *covariates, "status", "score", *measures, "remaining"]]
+    for spare in ("bic", "llf"):  # the answer, in the last column, must stay on the page
+        widths = [max(map(len, [name, *column])) + 2 for name, column in cells(table).items()]
+        if sum(widths) - 2 > WIDTH and spare != comparison.rank_by:
+            table = table.drop(columns=spare, errors="ignore")
+    return table
 
 
 def _with_parameters(comparison: Comparison) -> pd.DataFrame:
@@ -125,7 +130,7 @@ solve_command = _Problems(
     required=True,
     help="omega, the hazard's own, and beta_X for each covariate X, drawn evenly from 0 to 10.",
 )
-@click.option("-n", "--size", type=int, default=30, help="Intervals, or failures. Default: 30.")
+@click.option("-n", "size", type=int, default=30, help="Intervals, or failures. Default: 30.")
 @click.option("--kind", type=click.Choice(["counts", "times"]), help="Times are observed until N.")
 @click.option("--transform", type=click.Choice(TRANSFORMS), help="How the covariates enter.")
 @click.option("--link", type=click.Choice(list(LINKS)), default="cox", help="For discrete hazards.")
@@ -156,6 +161,10 @@ def simulate_command(
         show(Output(table, {"data": describe_data(data), "rows": table}), style)
 
 
+def _as_typed(item: Any) -> str:
+    return f"--{item.name}" if isinstance(item, ResultOption) else item.name
+
+
 class _Plugins(click.Group):
     """A plugin adds a subcommand by giving a command named "plugins NAME"."""
 
@@ -178,7 +187,7 @@ def plugins_command(style: str) -> None:
         {
             "name": plugin.name,
             "version": plugin.version,
-            "gives": {kind: [item.name for item in items] for kind, items in plugin.gives.items()},
+            "gives": {kind: list(map(_as_typed, items)) for kind, items in plugin.gives.items()},
             "faults": plugin.faults,
         }
         for plugin in plugins()

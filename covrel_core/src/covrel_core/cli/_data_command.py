@@ -13,7 +13,7 @@ import click
 from .._errors import InputError
 from .._plugins.contributions import ResultOption
 from .._plugins.registry import available
-from .._read import reader_inputs
+from .._read import Source, reader_inputs
 from .._results.answer import Answer
 from .._results.comparison import describe_data
 from ._job import Job, Request, account
@@ -123,6 +123,8 @@ class DataCommand(click.Command):
         files = {item: values[item.name.replace("-", "_")] for item in self._exports}
         targets = [path for path in (*files.values(), values["save"]) if path]
         _protect(paths, targets)
+        if (kept := values["save"]) and not _may_be_replaced(kept):
+            raise InputError(f"{kept} exists, and is no saved analysis. Give --save another name.")
         own = {str(option.name): values[str(option.name)] for option in self.own_options}
         function = functools.partial(_call, self._function, own)
         style, top = values.get("style", "table"), values.get("top")
@@ -157,6 +159,10 @@ def _protect(paths: Sequence[str], targets: Sequence[str]) -> None:
     for target in targets:
         if os.path.realpath(target) in map(os.path.realpath, paths):
             raise InputError(f"{target} is the data, and would be overwritten. Give another name.")
+
+
+def _may_be_replaced(path: str) -> bool:
+    return not os.path.isfile(path) or not os.path.getsize(path) or Source.open(path).is_saved
 
 
 def _output(function: Function, options: Mapping[str, Any], job: Job) -> Output | None:

@@ -11,14 +11,14 @@ from typing import Any
 
 from .._analysis import compare
 from .._data.series import Data
-from .._errors import InputError
+from .._errors import InputError, unknown
 from .._parallel import Progress
 from .._read import Source, read, read_groups, sheets
 from .._results.comparison import Comparison
 from .._results.saved import load
 
 _RANKING = ("rank_by", "weights")
-_MODEL_OPTIONS = frozenset(inspect.signature(compare).parameters)
+_MODEL_OPTIONS = set(inspect.signature(compare).parameters) - {"data", "executor", "progress"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Job:
 
     @classmethod
     def open(cls, data: Any, /, *, first: int | None = None, **options: Any) -> Job:
-        """Open DATA as a command does, with any options of `read` and `compare`."""
+        """Open DATA as a command does, with options of `read` and model options of `compare`."""
         source = Source.open(data)
         models = {name: value for name, value in options.items() if name in _MODEL_OPTIONS}
         reading = {name: value for name, value in options.items() if name not in models}
@@ -53,6 +53,8 @@ class Job:
 
     def using(self, **models: Any) -> Job:
         """With other options of `compare`. Saved fits are kept if only the ranking changes."""
+        for name in models.keys() - _MODEL_OPTIONS:
+            raise unknown("model option", name, sorted(_MODEL_OPTIONS))
         options = dict(self.options)
         for pair in (_RANKING, ("hazards", "family")):  # a new choice replaces the old one whole
             if any(name in models for name in pair):

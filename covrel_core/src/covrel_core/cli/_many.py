@@ -84,7 +84,7 @@ def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
     blank = dict.fromkeys(next(result.row for result in results if result.row))
     rows = [
         {
-            "data": name,
+            "name": name,
             **(result.row or blank),
             "warnings": list(result.warnings),
             "doubts": list(result.doubts),
@@ -94,7 +94,7 @@ def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
     ]
     table = pd.DataFrame(rows, dtype=object)
     shown = table.drop(columns=["warnings", "error"]).assign(doubts=table["doubts"].map(len))
-    shown["data"] = [
+    shown["name"] = [
         name + (" (error)" if result.error else " *" if result.warnings else "")
         for name, result in zip(_without_shared_file(names), results, strict=True)
     ]
@@ -132,7 +132,7 @@ def _show_each(names: list[str], results: list[_Result], style: str) -> None:
             for sentence in [result.error] if result.error else [*result.warnings, *result.doubts]:
                 note(f"{name}: {sentence}")
         if tables := {name: result.content for name, result in pairs if not result.error}:
-            stacked = pd.concat(tables, names=["data"]).reset_index("data")
+            stacked = pd.concat(tables, names=["name"]).reset_index("name")
             click.echo(to_csv(stacked), nl=False)
     else:
         for name, result in pairs:

@@ -38,8 +38,11 @@ def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None
                     "A worker process died, perhaps for lack of memory. Try fewer --jobs."
                 ) from None
             except BaseException:
+                # First, or the pool would print a traceback on finding its workers gone.
+                pool.shutdown(wait=False, cancel_futures=True)
                 for worker in set(multiprocessing.active_children()) - others:
                     worker.terminate()
+                    worker.join()
                 raise
     else:
         yield None

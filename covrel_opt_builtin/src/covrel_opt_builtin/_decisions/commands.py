@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _EXPLAINS_LITTLE = "Here effort explains little"
+_ON_TOP = (_EXPLAINS_LITTLE, "Lately")  # the doubts that can undo the advice
 
 
 def _allocation_options() -> list[click.Option]:
@@ -97,7 +98,7 @@ def _output(
     for line in comparison.notes:
         note(line)
     answer = replace(answer, doubts=[*others, *answer.doubts])
-    warnings = comparison.warnings + [x for x in answer.doubts if x.startswith(_EXPLAINS_LITTLE)]
+    warnings = comparison.warnings + [x for x in answer.doubts if x.startswith(_ON_TOP)]
     return Output(
         answer.rows,
         answer.values,

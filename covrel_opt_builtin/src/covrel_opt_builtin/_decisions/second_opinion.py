@@ -3,14 +3,27 @@
 from collections.abc import Mapping
 from typing import Any
 
-from covrel_core import Answer, Comparison, Fit, InputError
+from covrel_core import Answer, Comparison, Fit, InputError, PluginError
 
 from .activities import activities_of
 from .release_words import limit
 from .timing import Goals
-from .uncertainty import rivals
 
 _VERY_DIFFERENT = 1.5  # the ratio of two waits
+_MOST_RIVALS = 30
+
+
+def rivals(comparison: Comparison, used: Fit) -> list[Fit]:
+    """Without those of a saved analysis whose formula is no longer there."""
+
+    def answers(fit: Fit) -> bool:
+        try:
+            fit.mean()
+        except PluginError:
+            return False
+        return True
+
+    return list(filter(answers, comparison.rivals(used)[:_MOST_RIVALS]))
 
 
 def used_by(comparison: Comparison, answer: Answer) -> Fit:

@@ -1,12 +1,10 @@
-"""How sure an answer is: over a fit's parameters, and over the models that fit as well."""
+"""How sure an answer is: over the uncertainty in a fit's parameters."""
 
 import numpy as np
-from covrel_core import Comparison, Curve, Fit, InputError
+from covrel_core import Curve, Fit, InputError
 from numpy.typing import ArrayLike
 
 _DRAWS = 500
-_CLOSE = 4.0  # in AIC
-_MOST_RIVALS = 30
 
 
 def plausible(fit: Fit) -> Curve | None:
@@ -39,13 +37,3 @@ def interval_doubts(fit: Fit, draws: Curve | None) -> list[str]:
     if fit.status == "boundary":
         return ["The fit lies on a boundary, so the interval may be too narrow."]
     return []
-
-
-def rivals(comparison: Comparison, used: Fit) -> list[Fit]:
-    """The best of the other fits that the data support about as well as `used`."""
-
-    def penalised(fit: Fit) -> float:
-        return np.inf if fit.llf is None else 2 * (fit.parameter_count - fit.llf)
-
-    usable = (fit for fit in comparison if fit is not used and fit.status != "failed")
-    return [fit for fit in usable if penalised(fit) <= penalised(used) + _CLOSE][:_MOST_RIVALS]

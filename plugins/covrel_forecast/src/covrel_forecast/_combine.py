@@ -115,7 +115,7 @@ def columns(opinions: Opinions, level: float, tuning: Tuning = TUNING) -> dict[s
     lost = np.maximum.accumulate(opinions.runaway)
     estimate = np.where(lost > 0.5, np.inf, mean)
     lower, upper = np.where(lost > 0.5, 0, lower), np.where(lost > (1 - level) / 2, np.inf, upper)
-    none = np.min([item.chance_of_none[1] for item in found], axis=0)
+    none = found[0].chance_of_none[1]
     return {
         "estimate": estimate[0],
         "lower": lower[0],

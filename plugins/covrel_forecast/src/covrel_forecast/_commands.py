@@ -107,16 +107,13 @@ def _span(lower: float, upper: float) -> str:
 
 def _for_people(table: pd.DataFrame, level: float) -> pd.DataFrame:
     dated = "date" in table and table["date"].dt.date.is_unique
-    shown = table[["date" if dated else "time"]].set_axis(["to"], axis=1)
-    for title, estimate, prefix in (
-        ("failures", "estimate", ""),
-        ("total", "cumulative", "cumulative_"),
-    ):
-        shown[title] = table[estimate].round(3)
+    shown = table[["date" if dated else "time"]].copy()
+    for estimate, prefix in (("estimate", ""), ("cumulative", "cumulative_")):
+        shown[estimate] = table[estimate].round(3)
         spans = map(_span, table[f"{prefix}lower"], table[f"{prefix}upper"])
-        shown[f"{level_name(level)} {'of total' if prefix else 'interval'}"] = list(spans)
+        shown[f"{level_name(level)} {'of cumulative' if prefix else 'interval'}"] = list(spans)
         if "actual" in table:
-            shown["actual total" if prefix else "actual"] = table[f"{prefix}actual"]
+            shown[f"{prefix}actual"] = table[f"{prefix}actual"]
     return shown
 
 

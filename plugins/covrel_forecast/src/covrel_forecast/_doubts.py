@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 from covrel_core import Fit
 
-from ._combine import Opinions
+from ._combine import Opinions, predict
 from ._outlook import counting
 from ._panel import RUNAWAY, Panel, own_steps, present_pace
 from ._schedule import Schedule
-from ._wording import amount, listed, plural
+from ._wording import amount, listed, percent, plural
 
 
 def doubts(opinions: Opinions, level: float) -> list[str]:
@@ -45,7 +45,8 @@ def _about_data(panel: Panel, schedule: Schedule) -> list[str]:
 def _about_fits(panel: Panel) -> list[str]:
     if not panel.members:
         return [f"No model could be used, so this is the recent rate alone. {panel.unusable[0]}"]
-    found, first = [], panel.members[0]
+    first = panel.members[0]
+    found = [doubt for doubt in first.fit.doubts if doubt.startswith("Lately")]
     if panel.unusable:
         found.append(f"{plural(len(panel.unusable), 'model')} took no part. {panel.unusable[0]}")
     if panel.alone:
@@ -99,6 +100,14 @@ def _about_course(opinions: Opinions, level: float) -> list[str]:
             "" if panel.alone else " The forecast holds it at its present level; it may go higher."
         )
         found.append(f"The fitted failure rate is still rising.{held}")
+    if panel.alone:
+        mean, (_, steady) = predict(opinions)
+        if (lasting := steady.mean[1, -1]) > 2 * mean[1, -1] + 0.5:
+            found.append(
+                f"If the latest rate went on instead, about {amount(lasting)} failures would come, "
+                f"and the chance of none would be {percent(steady.chance_of_none[1, -1])}. The "
+                "interval covers that too."
+            )
     totals = opinions.expected[1, panel.weights >= panel.weights.max() / 4, -1]
     if totals.max() > 2 * totals.min() + 2:
         found.append(

@@ -127,10 +127,7 @@ def _penalties(fits: Sequence[Fit]) -> Array:
 
 
 def _dispersion(fit: Fit | None, data: Data) -> float:
-    """Pearson's dispersion about the fit, but no more than about a constant rate.
-
-    One failure where a model expects next to none would otherwise make it as large as one likes.
-    """
+    """Pearson's dispersion about the fit, but no more than about a constant rate."""
     counted = data.to_counts(min(20, max(data.n // 5, 2))) if hasattr(data, "to_counts") else data
     expected = counted.gaps * data.failures / data.end
     flat = ((counted.counts - expected) ** 2 / expected).sum() / max(counted.n - 1, 1)

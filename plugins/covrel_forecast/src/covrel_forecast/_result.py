@@ -75,7 +75,7 @@ class Forecast:
             "steps": self._steps.reset_index().to_dict("records"),
             "remaining": {**remaining, "unbounded": remaining["upper"] == math.inf},
             "to_target": target and {**asdict(target), "never": target.estimate == math.inf},
-            "models": [{"model": name, "weight": share} for name, share in self.weights.items()],
+            "weights": [{"model": name, "weight": share} for name, share in self.weights.items()],
             "dispersion": self.dispersion,
             "sentences": list(self.sentences),
             "doubts": list(self.doubts),

@@ -35,6 +35,8 @@ def report_command(job: Job, output: str, **inputs: Any) -> None:
     if format not in FORMATS:
         raise InputError(f"Cannot tell what to write to {output}. End it in .html, .pdf or .xlsx.")
     _protect(output, context.params)
+    if job.data.name.split(", sheet ")[0] == Path(output).name and os.path.exists(output):
+        raise InputError(f"{output} has the name of the data's own file. Give another name.")
     given = {name: value for name, value in inputs.items() if _typed(context, name)}
     command = shlex.join(["covrel", "report", *_arguments(context), "-o", f"report.{format}"])
     write_file(output, report_on(job, format, command, given))

@@ -71,9 +71,10 @@ def _next(results: Results) -> Finding:
     if isinstance(results.forecast, str):
         return Finding(question, _UNKNOWN, [results.forecast], caution=True)
     first, *rest = results.forecast.sentences
-    sentences = [first, *_starting(rest, "What then", "The target")]
+    lags = _starting(results.forecast.doubts, "Lately")
+    sentences = [first, *_starting(rest, "What then", "The target"), *lags]
     total = results.forecast.result.total
-    return Finding(question, _about(total), sentences, math.isinf(total.upper))
+    return Finding(question, _about(total), sentences, math.isinf(total.upper) or bool(lags))
 
 
 def _trust(results: Results) -> Finding:
@@ -118,7 +119,7 @@ def _release(results: Results, output: Output) -> Finding:
         answer = f"On {values['date']:%Y-%m-%d}" if values["date"] else f"At time {number(time)}"
     # What stands before the comparison with shipping now qualifies the headline.
     sentences = list(takewhile(lambda text: not text.startswith("Shipping now"), output.sentences))
-    sentences += _unsure(output.doubts)
+    sentences += _starting(output.warnings, "Lately") + _unsure(output.doubts)
     caution = never or time == values["lifecycle"] or bool(output.warnings or _unsure(sentences))
     caution = caution or any("But the model" in sentence for sentence in sentences)
     if caution and not never:

@@ -1,0 +1,65 @@
+"""What a fit admits about itself."""
+
+import covrel_core as cr
+import pytest
+from covrel_forecast import forecast
+from covrel_gof_builtin import trend
+from support import run
+
+SETTLED = [40, 34, 30, 24, 20, 17, 13, 11, 9, 7, 6, 4, 4, 3, 2, 2, 1, 1, 1, 1] + [0] * 16
+RELAPSE = cr.Counts([*SETTLED, 3, 4, 3, 4])
+
+
+def lately(result):
+    return [doubt for doubt in result.doubts if doubt.startswith("Lately")]
+
+
+def test_a_curve_that_misses_the_end_says_so_wherever_it_is_used(tmp_path):
+    fit = cr.fit(RELAPSE, "gm")
+    (doubt,) = lately(fit)
+    assert (
+        f"14 in the last 10% of the time, where it expects {fit.mean() - fit.mean(36):.1f}" in doubt
+    )
+    assert lately(forecast(fit, 4)) == [doubt]
+    RELAPSE.table().to_csv(tmp_path / "a.csv", index=False)
+    printed = run("release", tmp_path / "a.csv", "--hazards", "gm", "--intensity", 1).stdout
+    assert printed.startswith("Lately")
+
+
+@pytest.mark.parametrize(("hazard", "kind"), [("gm", "counts"), ("exp", "times")])
+def test_a_true_model_is_seldom_said_to_miss_the_end(hazard, kind):
+    made = (cr.simulate(hazard, {"omega": 200, "b": 0.1}, kind=kind, seed=k) for k in range(60))
+    assert sum(bool(lately(cr.fit(data, hazard))) for data in made) <= 2
+
+
+def test_one_stray_failure_does_not_decide_the_dispersion():
+    clean = cr.simulate("llogist", {"omega": 500, "mu": 4, "sigma": 0.2}, n=120)
+    stray = cr.Counts([1, *clean.counts[1:]])
+    assert cr.fit(stray, "llogist").fitted[0] < 1e-4
+    assert cr.fit(stray, "llogist").dispersion < cr.fit(clean, "llogist").dispersion + 0.3
+
+
+def test_rivals_are_close_by_aic_or_by_aicc():
+    comparison = cr.compare(cr.read("example:weekly").first(12), family="discrete")
+    table = comparison.table(measures=["aic", "aicc"])[["aic", "aicc"]]
+    close = (table <= table.iloc[0] + 4)[1:]
+    assert (close["aic"] != close["aicc"]).any()
+    expected = [comparison.fits[rank - 1] for rank in close.index[close.any(axis=1)]]
+    assert comparison.rivals() == expected
+
+
+def test_one_models_chance_of_no_failure_agrees_with_its_estimate():
+    found = forecast(cr.fit(RELAPSE, "dw2"), 3)
+    assert found.no_failure >= 1 - max(found.total.estimate, 0.04)
+    assert found.total.upper >= 5
+    assert any("If the latest rate went on" in doubt for doubt in found.doubts)
+
+
+def test_the_trend_counts_the_two_halves():
+    assert trend(cr.Counts([9, 7, 2, 1])).sentences[1] == (
+        "Of the 19 failures, 16 came in the first 50% of the time, and 3 since."
+    )
+    assert (
+        "3 came in the first 50% of the time, and 0 since"
+        in (trend(cr.Times([1, 2, 4], end=100)).sentences[1])
+    )
