@@ -14,13 +14,13 @@ def trend_command(job: Job) -> Output:
     over the data.
     """
     found = trend(job.data)
-    table, values = found.table(), found.to_dict()
+    table = found.table()
     rows = np.unique(np.linspace(len(table) - 1, 1, job.top or 12).round().astype(int))
     return Output(
         table,
-        values,
+        found.to_dict,
         shown=table.iloc[rows],
-        row={name: value for name, value in values.items() if name != "rows"},
+        row={"verdict": found.verdict, "laplace": found.laplace, "p_value": found.p_value},
         sentences=found.sentences,
         result=found,
     )

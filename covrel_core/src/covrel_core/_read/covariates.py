@@ -55,6 +55,13 @@ def is_total_of(total: Array, steps: Array) -> bool:
     return not np.array_equal(total, steps) and np.allclose(total, summed, rtol=0.005, atol=0)
 
 
+def _sums_of_the_others(columns: dict[str, Array]) -> list[str]:
+    if sum(values.any() for values in columns.values()) < 3:  # of two, each would only be a copy
+        return []
+    everything = sum(columns.values())
+    return [name for name, x in columns.items() if len(x) > 3 and np.allclose(2 * x, everything)]
+
+
 def _reasons(table: Table, columns: list[str], gaps: Array) -> dict[str, str]:
     """Why each column that is no covariate is left out."""
     reasons, numeric = {}, {}
@@ -97,15 +104,7 @@ def _reasons(table: Table, columns: list[str], gaps: Array) -> dict[str, str]:
                 f"running total, {option('increments', column)}."
             )
     kept = {column: values for column, values in numeric.items() if column not in reasons}
-    everything = sum(kept.values())
-    for column, values in kept.items():
-        parts = (
-            sum(other.any() for other in kept.values()) - 1
-            if np.allclose(2 * values, everything)
-            else 0
-        )
-        if parts > 1 and len(values) > 3:
-            reasons[column] = "sum of the others"
+    reasons |= dict.fromkeys(_sums_of_the_others(kept), "sum of the others")
     lone = [c for c in columns if reasons.get(c) == _RUNNING_TOTAL and c not in twinned]
     if lone:
         table.notes.append(

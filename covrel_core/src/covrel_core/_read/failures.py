@@ -78,18 +78,19 @@ def _without_margins(table: Table, time: str | None, columns: dict[str, str], as
                     column, rows[-1], f"{doubt}; if not, give {option('count', column)}."
                 )
             table.notes.append(f"{doubt}.")
-    cells = table.text(column)
-    if any(cells) and not cells[-1]:  # a zero in a period that is still to come would fake growth
-        first = max(row for row in rows if cells[row]) + 1
-        if first in rows:
-            complaint = (
-                "the cell is empty. Give its count; or delete the rows that are yet to come."
-            )
-            raise table.error(column, first, complaint)
+    _refuse_rows_to_come(table, column)
     if times and numbers.parse(times[0]) == 0 and counts[0] == 0:
         table.notes.append(f"Skipped the first row, which marks the start: {time} is 0.")
         rows = rows[1:]
     return table.take(rows)
+
+
+def _refuse_rows_to_come(table: Table, column: str) -> None:
+    """The usual advice, to fill the cell, invites zeros that would fake growth."""
+    filled = [row for row, cell in enumerate(table.text(column)) if cell]
+    if filled and filled[-1] + 1 < len(table):
+        complaint = "the cell is empty. Give its count; or delete the rows that are yet to come."
+        raise table.error(column, filled[-1] + 1, complaint)
 
 
 def _whole_numbers(table: Table, column: str) -> Array:
