@@ -199,3 +199,16 @@ def test_loading_the_plugin_imports_nothing_heavy():
     heavy = "{'matplotlib', 'pandas', 'jinja2', 'reportlab', 'xlsxwriter'}"
     code = f"import sys, covrel_report; print({heavy} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize("command", [("allocate", "--budget", 5), ("release", "--intensity", 1)])
+def test_the_warnings_of_a_decision_stand_beside_it(command, tmp_path):
+    relapse = [40, 34, 30, 24, 20, 17, 13, 11, 9, 7, 6, 4, 4, 3, 2, 2, *[0] * 20, 3, 4, 3, 4]
+    data, page = tmp_path / "a.csv", tmp_path / "a.html"
+    cr.Counts(relapse, covariates={"E": [3, 4, 4, 3] * 10}).table().to_csv(data, index=False)
+    name, *options = *command, "--hazards", "gm"
+    warnings = run_json(name, data, *options)["warnings"]
+    assert len(warnings) == (2 if name == "allocate" else 1)
+    assert run("report", data, *options, "-o", page).exit_code == 0
+    decision = Page(page.read_bytes()).first_screen.split("Did earlier forecasts hold?")[1]
+    assert all(warning in decision for warning in warnings)

@@ -104,7 +104,7 @@ def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
         if r.error
     ]
     if any(result.warnings for result in results):
-        sentences.append("* Distrust this row: the data fail a check, such as that for growth.")
+        sentences.append("* Distrust this row: it has a warning, such as that of no growth.")
     if shown["doubts"].any():
         sentences.append("Analyse a data set by itself to read its doubts.")
     for words in ("warnings", "doubts"):

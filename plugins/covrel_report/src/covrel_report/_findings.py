@@ -21,7 +21,7 @@ _LONGEST_ANSWER = 60
 def findings(results: Results) -> list[Finding]:
     found = [_growth(results), _remaining(results), _next(results), _trust(results)]
     if results.allocation:
-        found.append(_effort(results.allocation))
+        found.append(_effort(results, results.allocation))
     if results.release:
         found.append(_release(results, results.release))
     return found
@@ -87,7 +87,7 @@ def _trust(results: Results) -> Finding:
     return Finding(question, answer, [*backtest.sentences[:2], *missed], bool(missed))
 
 
-def _effort(output: Output) -> Finding:
+def _effort(results: Results, output: Output) -> Finding:
     values = output.result.values
     shares = [f"{number(x, 3)} to {name}" for name, x in values["effort"].items() if x > 0]
     answer = ", ".join(shares) or "Spend nothing"
@@ -95,14 +95,20 @@ def _effort(output: Output) -> Finding:
         answer = "The target is out of reach"
     elif len(answer) > _LONGEST_ANSWER:
         answer = f"Spend {number(values['spent'])}"
-    unsure = _unsure([*output.sentences[2:], *output.doubts])
+    unsure = _own_warnings(results, output) + _unsure([*output.sentences[2:], *output.doubts])
     caution = bool(unsure) or values["reached"] is False
     return Finding("Where should the effort go?", answer, [*output.sentences[:2], *unsure], caution)
 
 
+def _own_warnings(results: Results, output: Output) -> list[str]:
+    """What the command prints above its table, less what the first answer says of the data."""
+    about_data = results.comparison.warnings
+    return [warning for warning in output.warnings if warning not in about_data]
+
+
 def _unsure(sentences: Iterable[str]) -> list[str]:
     """The doubts that could undo a decision, and so belong beside it."""
-    signs = ("not sure", "effort explains little", "Models that fit about as well", "far beyond")
+    signs = ("not sure", "Models that fit about as well", "far beyond")
     return [sentence for sentence in sentences if any(sign in sentence for sign in signs)]
 
 
@@ -119,7 +125,7 @@ def _release(results: Results, output: Output) -> Finding:
         answer = f"On {values['date']:%Y-%m-%d}" if values["date"] else f"At time {number(time)}"
     # What stands before the comparison with shipping now qualifies the headline.
     sentences = list(takewhile(lambda text: not text.startswith("Shipping now"), output.sentences))
-    sentences += _starting(output.warnings, "Lately") + _unsure(output.doubts)
+    sentences += _own_warnings(results, output) + _unsure(output.doubts)
     caution = never or time == values["lifecycle"] or bool(output.warnings or _unsure(sentences))
     caution = caution or any("But the model" in sentence for sentence in sentences)
     if caution and not never:
