@@ -3,8 +3,8 @@
 import autograd.numpy as anp
 import numpy as np
 from autograd import value_and_grad
-from covrel_core._fitting.batch import Batch
-from covrel_core._fitting.starts import screen
+from covrel_core._kernel.fitting.batch import Batch
+from covrel_core._kernel.fitting.starts import screen
 
 PYSRAT = {
     "exp": "ExponentialNHPP",

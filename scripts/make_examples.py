@@ -6,7 +6,7 @@ import covrel_core as cr
 import numpy as np
 import pandas as pd
 
-FOLDER = Path("covrel_core/src/covrel_core/_read/examples")
+FOLDER = Path("covrel_core/src/covrel_core/_io/reading/examples")
 
 
 def weekly() -> pd.DataFrame:

@@ -2,7 +2,7 @@ import json
 
 import covrel_core as cr
 import pytest
-from covrel_core._fitting import batch
+from covrel_core._kernel.fitting import batch
 from covrel_core.cli import Job
 from support import refusal, run, run_json
 

@@ -69,7 +69,7 @@ def test_changing_the_future_changes_no_forecast(rule):
 
 
 def test_changing_later_reports_changes_no_derived_covariate():
-    path = resources.files("covrel_core") / "_read/examples/tracker.csv"
+    path = resources.files("covrel_core") / "_io/reading/examples/tracker.csv"
     export = pd.read_csv(path, dtype=str, keep_default_na=False)
     changed = export.copy()
     changed.loc[changed.index[-25:], "Assignee"] = "team-b"

@@ -4,8 +4,8 @@ import covrel_core as cr
 import numpy as np
 import pytest
 from autograd import value_and_grad
-from covrel_core._fitting.objective import Space
-from covrel_core._models.binding import bind
+from covrel_core._kernel.fitting.objective import Space
+from covrel_core._kernel.models.binding import bind
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain_likelihood import reduced_likelihood

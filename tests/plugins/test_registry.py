@@ -7,7 +7,7 @@ from types import SimpleNamespace
 
 import covrel_core as cr
 import pytest
-from covrel_core._plugins import registry
+from covrel_core._kernel.plugins import registry
 from support import refusal, run, run_json
 
 HAZARD = """

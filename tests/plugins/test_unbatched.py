@@ -5,7 +5,7 @@ from dataclasses import replace
 import autograd.numpy as np
 import covrel_core as cr
 import pytest
-from covrel_core._models.probe import takes_batches
+from covrel_core._kernel.models.formula_checks import takes_batches
 
 
 def one_at_a_time(hazard):

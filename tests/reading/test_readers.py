@@ -7,7 +7,7 @@ from typing import Annotated
 import covrel_core as cr
 import pandas as pd
 import pytest
-from covrel_core._read import reader_inputs
+from covrel_core._io.reading import reader_inputs
 from hypothesis import given, settings
 from hypothesis import strategies as st
 

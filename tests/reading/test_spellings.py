@@ -183,7 +183,7 @@ def test_sheets(tmp_path):
 
 def test_limits(refused, monkeypatch, tmp_path):
     import openpyxl
-    from covrel_core._read.limits import LIMITS
+    from covrel_core._io.reading.limits import LIMITS
 
     book, far = openpyxl.Workbook(), io.BytesIO()
     book.active["A1"], book.active["XFD1000000"] = "FC", 1

@@ -69,7 +69,7 @@ def test_workers_get_and_lose_what_is_registered_here(processes):
 
 
 def test_a_worker_that_lacks_a_plugin_names_it(processes):
-    from covrel_core._plugins.registry import _registry
+    from covrel_core._kernel.plugins.registry import _registry
 
     hazard = cr.discrete_hazard("absent", b=cr.Probability())(lambda i, b: b)
     _registry().plugins["only_here"] = cr.Plugin("only_here", "1.0", {"hazards": [hazard]})

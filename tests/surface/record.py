@@ -13,7 +13,7 @@ from pathlib import Path
 import click
 import covrel_core as cr
 from click.testing import CliRunner
-from covrel_core._plugins import hookspecs
+from covrel_core._kernel.plugins import hookspecs
 from covrel_core.cli import main
 
 RECORD = Path(__file__).with_name("surface.txt")
@@ -22,6 +22,7 @@ MODULES = (
     "covrel_core",
     "covrel_core.cli",
     "covrel_core.special",
+    "covrel_core.text",
     "covrel_gof_builtin",
     "covrel_forecast",
     "covrel_report",

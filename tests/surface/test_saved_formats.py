@@ -8,8 +8,8 @@ from pathlib import Path
 
 import covrel_core as cr
 import pytest
-from covrel_core._fitting import batch
-from covrel_core._results.saved import FORMAT
+from covrel_core._io.saved import FORMAT
+from covrel_core._kernel.fitting import batch
 from support import run_json
 
 FILES = sorted(Path(__file__).with_name("saved").glob("*.json"))

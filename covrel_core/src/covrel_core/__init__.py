@@ -1,17 +1,22 @@
 """Software reliability growth with covariates. These names are the public interface."""
 
-from ._analysis import compare, fit, solve
-from ._bootstrap import bootstrap
-from ._data.clock import Clock
-from ._data.series import Counts, Data, Derivation, Times
-from ._errors import InputError, PluginError
-from ._files import write_file
-from ._fitting.objective import Objective, Search
-from ._models.domains import Between, FaultCount, Positive, Probability, Real
-from ._models.hazard import Hazard, continuous_hazard, discrete_hazard, failure_rate, mean_shape
-from ._models.model import Model
-from ._parallel import run_all
-from ._plugins.contributions import (
+from ._io.files import write_file
+from ._io.reading import Source, Table, read, read_groups, sheets
+from ._io.saved import load
+from ._kernel.data.clock import Clock
+from ._kernel.data.series import Counts, Data, Derivation, Times
+from ._kernel.errors import InputError, PluginError
+from ._kernel.fitting.objective import Objective, Search
+from ._kernel.models.domains import Between, FaultCount, Positive, Probability, Real
+from ._kernel.models.hazard import (
+    Hazard,
+    continuous_hazard,
+    discrete_hazard,
+    failure_rate,
+    mean_shape,
+)
+from ._kernel.models.model import Model
+from ._kernel.plugins.contributions import (
     DataCheck,
     Estimator,
     Measure,
@@ -20,16 +25,18 @@ from ._plugins.contributions import (
     Reader,
     ResultOption,
 )
-from ._plugins.hookspecs import hookimpl
-from ._plugins.registry import Plugin, available, plugins, register, unregister
-from ._read import Source, Table, read, read_groups, sheets
-from ._results.answer import Answer
-from ._results.comparison import Comparison
-from ._results.curve import Curve
-from ._results.fit import Fit
-from ._results.saved import load
-from ._results.wording import number
-from ._simulation import simulate
+from ._kernel.plugins.hookspecs import hookimpl
+from ._kernel.plugins.parallel import run_all
+from ._kernel.plugins.registry import Plugin, available, plugins, register, unregister
+from ._kernel.results.answer import Answer
+from ._kernel.results.comparison import Comparison
+from ._kernel.results.curve import Curve
+from ._kernel.results.fit import Fit
+from ._kernel.statement import Statement
+from ._kernel.verbs.analysis import compare, fit, solve
+from ._kernel.verbs.bootstrap import bootstrap
+from ._kernel.verbs.simulation import simulate
+from .text import number
 
 __all__ = [
     "Answer",
@@ -60,6 +67,7 @@ __all__ = [
     "ResultOption",
     "Search",
     "Source",
+    "Statement",
     "Table",
     "Times",
     "available",

@@ -8,20 +8,20 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .._analysis import solve
-from .._errors import InputError
-from .._files import write_file
-from .._models.links import LINKS
-from .._models.model import TRANSFORMS
-from .._plugins.contributions import Measure, Problem, ResultOption
-from .._plugins.registry import available, find, plugins
-from .._results import details
-from .._results.answer import Answer
-from .._results.comparison import Comparison, describe_data
-from .._results.wording import estimates_sentence
-from .._simulation import simulate
+from .._io.files import write_file
+from .._kernel.errors import InputError
+from .._kernel.models.links import LINKS
+from .._kernel.models.model import TRANSFORMS
+from .._kernel.plugins.contributions import Measure, Problem, ResultOption
+from .._kernel.plugins.registry import available, find, plugins
+from .._kernel.results import on_demand
+from .._kernel.results.answer import Answer
+from .._kernel.results.comparison import Comparison, describe_data
+from .._kernel.results.wording import estimates_sentence
+from .._kernel.verbs.analysis import solve
+from .._kernel.verbs.simulation import simulate
 from ._data_command import data_command
-from ._job import Job
+from ._opened_data import Job
 from ._options import FORMATS, NUMBERS, format_option, options_for
 from ._output import WIDTH, Output, cells, note, show, to_csv
 
@@ -45,7 +45,7 @@ def fit_command(job: Job) -> Output:
 
     def complete() -> Comparison:
         for detail in ("holdout", "profiles"):
-            details.prepare(comparison.fits, detail, job.executor, job.progress)
+            on_demand.prepare(comparison.fits, detail, job.executor, job.progress)
         return comparison
 
     def row() -> dict[str, Any]:
@@ -87,7 +87,7 @@ def _with_parameters(comparison: Comparison) -> pd.DataFrame:
     import pandas as pd
 
     table = comparison.table(intervals=True)
-    details.prepare(comparison.fits, "errors")
+    on_demand.prepare(comparison.fits, "errors")
     rows = [
         {
             f"{name}_{key}": row[key]

@@ -10,14 +10,14 @@ from typing import Any
 
 import click
 
-from .._errors import InputError
-from .._plugins.contributions import ResultOption
-from .._plugins.registry import available
-from .._read import Source, reader_inputs
-from .._results.answer import Answer
-from .._results.comparison import describe_data
-from ._job import Job, Request, account
-from ._many import run_many
+from .._io.reading import Source, reader_inputs
+from .._kernel.errors import InputError
+from .._kernel.plugins.contributions import ResultOption
+from .._kernel.plugins.registry import available
+from .._kernel.results.answer import Answer
+from .._kernel.results.comparison import describe_data
+from ._many_data_sets import run_many
+from ._opened_data import Job, Request, account
 from ._options import data_options, model_options, option_of, output_options
 from ._output import Output, made, note, show
 from ._workers import ProgressBar, workers

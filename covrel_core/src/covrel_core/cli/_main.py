@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from .._errors import InputError
-from .._plugins.registry import available, plugins
+from .._kernel.errors import InputError
+from .._kernel.plugins.registry import available, plugins
 from ._commands import fit_command, plugins_command, simulate_command, solve_command
 from ._output import WIDTH, fault, note
 

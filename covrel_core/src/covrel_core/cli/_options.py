@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 
 import click
 
-from .._models.links import LINKS
-from .._models.model import CONVENTIONS, FAMILIES, TRANSFORMS
-from .._plugins.inputs import Input, inputs_of
+from .._kernel.models.links import LINKS
+from .._kernel.models.model import CONVENTIONS, FAMILIES, TRANSFORMS
+from .._kernel.plugins.inputs import Input, inputs_of
 
 F = TypeVar("F", bound=Callable[..., Any])
 FORMATS = ("table", "json", "csv", "markdown", "latex")

@@ -15,7 +15,8 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 
-from .._results.wording import number
+from .._kernel.statement import coded
+from ..text import number
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -84,7 +85,7 @@ def show(output: Output, style: str = "table", top: int | None = None) -> None:
 
 def document(output: Output) -> dict[str, Any]:
     words = {name: list(getattr(output, name)) for name in ("warnings", "sentences", "doubts")}
-    return {**made(output.values), **words}
+    return {**made(output.values), **words, "statements": coded(**words)}
 
 
 def to_json(values: Mapping[str, Any]) -> str:

@@ -15,7 +15,7 @@ from typing import Any
 
 import click
 
-from .._errors import InputError
+from .._kernel.errors import InputError
 from ._output import note
 
 

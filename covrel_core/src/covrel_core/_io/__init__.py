@@ -1,0 +1,1 @@
+"""The shell that reads data, and reads and writes saved analyses."""

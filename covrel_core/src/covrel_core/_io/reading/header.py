@@ -1,0 +1,144 @@
+"""Finds the table in a grid: its header, and the rows that hold data."""
+
+import re
+import statistics
+from collections.abc import Sequence
+
+from ..._kernel.errors import InputError
+from .dates import is_date
+from .grid import TOP, Grid, Row
+from .limits import check_size
+from .numbers import is_number
+from .roles import is_usual, role
+from .text import listing, option, printable
+
+_TOTALS = {
+    spelling(word) + colon
+    for word in (
+        *("total", "totals", "grand total", "subtotal", "sum", "average", "mean"),
+        *("summe", "gesamt", "totaal", "totale", "итого", "合計", "合计"),
+    )
+    for spelling in (str.lower, str.upper, str.title, str.capitalize)
+    for colon in ("", ":")
+}
+_MISSING = re.compile(r"#.+|n/?a|nan|null|none|tbd|\?+", re.IGNORECASE)
+
+
+def find_table(
+    name: str, grid: Grid, names: str | None
+) -> tuple[Row, list[Row], list[int], list[str]]:
+    """The header, the data rows, their numbers in the file, and notes on what was skipped."""
+    filled = {number: row for number, row in enumerate(grid.rows, 1) if any(row)}
+    if not filled:
+        raise InputError(f"{name} is empty. It needs a header, such as T,FC, and rows of data.")
+    skipped: dict[str, list[int]] = {}
+    header = grid.header
+    if header is None:
+        at = _header_row({number: filled[number] for number in list(filled)[:TOP]})
+        skipped["above the header"] = [number for number in filled if number < at]
+        header = filled.get(at, ())
+        filled = {number: row for number, row in filled.items() if number > at}
+        skipped["the header again"] = [number for number, row in filled.items() if row == header]
+        skipped["units"] = _units(filled)
+        skipped["below the table"] = _footer(filled) if len(header) > 1 else []
+    skipped["totals"] = [number for number, row in filled.items() if _is_total(row)]
+    for numbers in skipped.values():
+        for number in numbers:
+            filled.pop(number, None)
+    if names is not None:
+        header = tuple("" if part.strip() == "-" else part for part in names.split(","))
+    header = tuple(map(printable, header))
+    if not any(header):
+        raise InputError(
+            f"{name} has no header row. Add one, or name the columns, such as with --header T,FC."
+        )
+    if not filled:
+        raise InputError(f"{name} has a header ({listing(header)}) but no rows of data.")
+    check_size(name, rows=len(filled))
+    _check_width(name, header, filled)
+    blank = [n for n in range(min(filled), max(filled)) if not any(grid.rows[n - 1])]
+    if len(header) == 1:  # here an empty row is an empty cell
+        filled = dict(sorted((filled | dict.fromkeys(blank, ())).items()))
+    else:
+        skipped["empty"] = blank
+    parts = [
+        f"row{'s' * (len(numbers) > 1)} {listing(numbers, 5)} ({why})"
+        for why, numbers in skipped.items()
+        if numbers
+    ]
+    notes = [f"Skipped {'; '.join(parts)}."] if parts else []
+    return header, list(filled.values()), list(filled), notes
+
+
+def _values(row: Sequence[str]) -> int:
+    return sum(is_number(cell) or is_date(cell) for cell in row if cell)
+
+
+def _header_row(top: dict[int, Row]) -> int:
+    """The row that looks most like a header, or 0 if none does."""
+    width = statistics.median_low(sum(map(bool, row)) for row in top.values())
+    best, merit, run = 0, (False, False, False, 0), 0
+    for number, row in top.items():
+        cells = set(row) - {""}
+        values, usual = _values(list(cells)), any(map(is_usual, cells))
+        run = run + 1 if values else 0
+        if run > 2 and all(merit[:3]):
+            break
+        if not values or (usual and 2 * values < len(cells)):
+            found = (2 * len(cells) > width, usual, not values, len(cells))
+            if found > merit:
+                best, merit = number, found
+    return best
+
+
+def _units(rows: dict[int, Row]) -> list[int]:
+    """The row below the header, if it has only words where the next has numbers."""
+    if len(rows) < 2:
+        return []
+    (number, first), (_, second) = list(rows.items())[:2]
+    if _values(first) or any(map(_MISSING.fullmatch, first)):
+        return []
+    words = [a for a, b in zip(first, second, strict=False) if a and _values([b])]
+    # "Week 1, five" is a faulty row of data, not a row of units.
+    bracketed = any(word[0] + word[-1] in ("()", "[]") for word in words)
+    return [number] if len(words) > 1 or bracketed else []
+
+
+def _footer(rows: dict[int, Row]) -> list[int]:
+    """Lines of prose at the end."""
+    found = []
+    for number in reversed(rows):
+        cells = [cell for cell in rows[number] if cell]
+        apart = number - 1 not in rows and not re.search(r"\d$", cells[0])
+        if len(cells) > 1 or _values(cells) or not (apart or len(cells[0].split()) > 2):
+            break
+        found.append(number)
+    return found[::-1]
+
+
+def _is_total(row: Row) -> bool:
+    if _TOTALS.isdisjoint(row):
+        return False
+    words = [cell for cell in row if cell and not is_number(cell)]
+    return len(words) <= 2 and not any(map(is_date, words))
+
+
+def _check_width(name: str, header: Row, rows: dict[int, Row]) -> None:
+    long = [number for number, row in rows.items() if any(row[len(header) :])]
+    if not long:
+        return
+    row = rows[long[0]]
+    fields = max(place for place, cell in enumerate(row, 1) if cell)
+    remedy = "Put quotation marks around a cell that holds the separator."
+    if len(long) == len(rows) and fields < 20:
+        named = ",".join([*(cell or "-" for cell in header), *"-" * (fields - len(header))])
+        remedy = (
+            "Name every field in order, with - for one to leave out; if the extra ones come last, "
+            f"that is {option('header', named)}"
+        )
+        if len(counts := [cell for cell in header if role(cell) == "count"]) > 1:
+            remedy += f" with {' or '.join(option('count', cell) for cell in counts)}"
+    raise InputError(
+        f"{name}, row {long[0]}: there are {fields} fields under {len(header)} column names, so "
+        f"values may be in the wrong columns. {remedy}"
+    )

@@ -1,0 +1,88 @@
+"""The sheets of an xlsx, xls or ods workbook."""
+
+import contextlib
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import Any
+
+from ..._kernel.errors import InputError, unknown
+from .grid import TOP, Grid, cell_text, collect
+from .limits import check_size
+from .text import fold
+
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]+)(\d+)"[^<>]*(?<!/)><(?!/)')
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def sheet_names(name: str, content: bytes) -> list[str]:
+    """The visible sheets that hold anything."""
+    with _opened(name, content) as book:
+        return _filled(book)
+
+
+def read_sheet(name: str, content: bytes, wanted: str | None) -> tuple[Grid, str, list[str]]:
+    """The cells and name of a sheet, by default the first; and the sheets that were not chosen."""
+    with _opened(name, content) as book:
+        if wanted is None:
+            chosen, *others = _filled(book) or book.sheet_names[:1]
+        else:
+            by_name = {str(number): sheet for number, sheet in enumerate(book.sheet_names, 1)}
+            by_name |= {fold(sheet): sheet for sheet in book.sheet_names}
+            if fold(wanted) not in by_name:
+                raise InputError(f"{name}: {unknown('sheet', wanted, book.sheet_names)}")
+            chosen, others = by_name[fold(wanted)], []
+        sheet = book.get_sheet_by_name(chosen)
+        rows, columns = sheet.end or (0, 0)
+        check_size(name, rows=rows - TOP, cells=rows * columns)
+        values = sheet.to_python(skip_empty_area=False)
+    return Grid(collect(name, (map(cell_text, row) for row in values))), chosen, others
+
+
+def _filled(book: Any) -> list[str]:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    return [
+        sheet.name
+        for sheet in book.sheets_metadata
+        if (sheet.typ, sheet.visible) == (SheetTypeEnum.WorkSheet, SheetVisibleEnum.Visible)
+        and book.get_sheet_by_name(sheet.name).end
+    ]
+
+
+@contextlib.contextmanager
+def _opened(name: str, content: bytes) -> Iterator[Any]:
+    from python_calamine import CalamineWorkbook
+
+    try:
+        if content.startswith(b"PK"):
+            _check_unpacked(name, content)
+        yield CalamineWorkbook.from_filelike(io.BytesIO(content))
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException:  # a panic in calamine is no Exception
+        raise InputError(
+            f"{name} cannot be opened as a workbook: it is damaged, has a password, or is another "
+            "kind of file. Save it again as xlsx or CSV."
+        ) from None
+
+
+def _check_unpacked(name: str, content: bytes) -> None:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        check_size(f"{name}, unpacked,", bytes=sum(part.file_size for part in archive.infolist()))
+        for part in archive.namelist():
+            # calamine fills the whole rectangle, so one stray cell far away can exhaust memory.
+            rows, letters = 0, set()
+            for cell in _FILLED_CELL.finditer(archive.read(part)):
+                rows = max(rows, int(cell[2]))
+                letters.add(cell[1])
+            columns = max(map(_column_number, letters), default=0)
+            check_size(f"{name}, up to its farthest filled cell,", cells=rows * columns)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(letters[:4][::-1]))

@@ -1,0 +1,1 @@
+"""The mathematics and its values. It reads no file and runs no command."""

@@ -1,0 +1,70 @@
+"""Models that differ only in their covariates, laid out as rows of one space."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..data.series import Array, Data
+from ..errors import PluginError
+from ..models.binding import bind
+from ..models.model import Model
+from ..plugins.contributions import Estimator
+from .estimate import Estimate
+from .objective import Objective, Search, Space
+
+# Along a direction with less information than this, the likelihood is level to within about
+# 0.00005 all the way to the limit.
+FLAT = 1e-4
+
+
+class Batch:
+    def __init__(self, models: Sequence[Model], data: Data) -> None:
+        self.models, self.data = list(models), data
+        pool = [name for name in data.covariates if any(name in m.covariates for m in models)]
+        self.space = Space(bind(replace(models[0], covariates=tuple(pool)), data))
+        self.family, size = self.space.family, self.space.size
+        # For each model, the coordinates of its parameters.
+        self.columns = [
+            [*range(size), *(size + pool.index(name) for name in model.covariates)]
+            for model in models
+        ]
+        self.free = np.zeros((len(models), size + len(pool)), bool)
+        for row, columns in zip(self.free, self.columns, strict=True):
+            row[columns] = True
+
+    @functools.cached_property
+    def coarse(self) -> Space | None:
+        """For long data, a cheap approximation at β = 0."""
+        family = self.family.coarse()
+        return None if family is None else Space(family, self.space.spreads)
+
+    def positions(self, estimates: Sequence[Estimate]) -> Array:
+        values = np.zeros(self.free.shape)
+        for row, columns, estimate in zip(values, self.columns, estimates, strict=True):
+            row[columns] = estimate.theta + estimate.beta
+        return self.space.position(values[:, : self.space.size], values[:, self.space.size :])
+
+    def objective(self, points: Array, squares: bool = False) -> Objective:
+        """The objective with one row for each model."""
+        return Objective(points, self.free, np.arange(len(points)), self.space, _squares=squares)
+
+
+def maximise(estimator: Estimator, objective: Objective) -> tuple[Array, Array, Search]:
+    """Each model's best row and its value, and the search, with its points made admissible."""
+    with np.errstate(all="ignore"):
+        search = estimator.function(objective)
+    if not isinstance(search, Search) or np.shape(search.points) != objective.starts.shape:
+        raise PluginError(
+            f"estimator '{estimator.name}' must return Search(points), with a row of points for "
+            "each row of objective.starts."
+        )
+    points = np.clip(search.points, -objective.limits, objective.limits)
+    points = np.where(objective.free, points, objective.starts)
+    values = objective.value(points)
+    order = np.lexsort((-values, objective.models))
+    best = order[np.unique(objective.models[order], return_index=True)[1]]
+    return best, values[best], Search(points, search.paths)

@@ -1,0 +1,102 @@
+"""Fits one hazard with any number of covariate subsets, in one batch."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..data.series import Array, Data
+from ..errors import InputError, PluginError
+from ..models.model import Model
+from ..plugins.contributions import Estimator
+from ..plugins.registry import owner
+from .batch import Batch, maximise
+from .convergence import assess
+from .estimate import Estimate
+from .identifiability import obstacle
+from .objective import Objective, Space
+from .starts import screen
+
+
+def estimate(models: Sequence[Model], data: Data, estimator: Estimator) -> list[Estimate]:
+    """An estimate for each model. A fault in a formula or an estimator gives failed estimates."""
+    reasons = [obstacle(model, data) for model in models]
+    feasible = [model for model, reason in zip(models, reasons, strict=True) if reason is None]
+    try:
+        found = iter(_search(Batch(feasible, data), estimator) if feasible else [])
+    except Exception as error:
+        if isinstance(error, InputError) and not isinstance(error, PluginError):
+            raise
+        found = iter([Estimate("failed", _blame(models[0], estimator, error))] * len(feasible))
+    return [Estimate("failed", reason) if reason else next(found) for reason in reasons]
+
+
+def _blame(model: Model, estimator: Estimator, error: Exception) -> str:
+    def named(kind: str, item: object, name: str) -> str:
+        plugin = owner(item)
+        return f"{kind} '{name}'" + (f" of plugin {plugin}" if plugin else "")
+
+    hazard = named("hazard", model.hazard, model.hazard.name)
+    if isinstance(error, PluginError):
+        text = str(error).rstrip(".")
+        return text if text.startswith("estimator") else f"{hazard} is at fault: {text}"
+    method = named("estimator", estimator, estimator.name)
+    return f"fitting {hazard} with {method} raised {type(error).__name__}: {error}"
+
+
+def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:
+    squares = estimator.objective == "squares"
+    if squares or batch.coarse is None:
+        plain = with_covariates = screen(batch.space)
+    else:
+        plain, with_covariates = _starts_for_long_data(batch.coarse, estimator)
+    starts = [with_covariates if model.covariates else plain for model in batch.models]
+    models = np.repeat(np.arange(len(starts)), [len(rows) for rows in starts])
+    free = batch.free[models]
+    objective = Objective(np.concatenate(starts), free, models, batch.space, _squares=squares)
+    best, _, search = maximise(estimator, objective)
+    estimates = assess(batch, search.points[best], squares)
+    if search.paths is None:
+        return estimates
+    return [
+        replace(found, path=_natural(batch, search.paths[row], columns))
+        for found, row, columns in zip(estimates, best, batch.columns, strict=True)
+    ]
+
+
+def _starts_for_long_data(coarse: Space, estimator: Estimator) -> tuple[Array, Array]:
+    """The best maximum on the grouped rows; and for models with covariates, some starts more."""
+    starts = screen(coarse)
+    free = np.broadcast_to(np.arange(starts.shape[1]) < coarse.size, starts.shape)
+    objective = Objective(starts, free, np.zeros(len(starts), int), coarse, 1e-3)
+    best, _, search = maximise(estimator, objective)
+    return search.points[best], np.r_[search.points[best], starts[:3]]
+
+
+def _natural(batch: Batch, path: Array, columns: list[int]) -> list[list[float]]:
+    theta, beta, _ = batch.space.parameters(np.asarray(path, dtype=float))
+    return np.hstack([theta, beta])[:, columns].tolist()
+
+
+def estimate_stepwise(
+    base: Model, pool: tuple[str, ...], data: Data, estimator: Estimator
+) -> list[tuple[tuple[str, ...], Estimate]]:
+    """From no covariates, add or drop the one that lowers AIC most, until none does."""
+    tried: dict[tuple[str, ...], Estimate] = {}
+
+    def penalised(names: tuple[str, ...]) -> float:
+        llf = tried[names].llf
+        return np.inf if llf is None else len(names) - llf
+
+    current: tuple[str, ...] = ()
+    while True:
+        near = [tuple(x for x in pool if (x in current) != (x == switched)) for switched in pool]
+        new = [names for names in (current, *near) if names not in tried]
+        models = [replace(base, covariates=names) for names in new]
+        tried.update(zip(new, estimate(models, data, estimator), strict=True))
+        best = min((current, *near), key=penalised)
+        if best == current:
+            return list(tried.items())
+        current = best

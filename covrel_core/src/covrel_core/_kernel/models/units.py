@@ -1,0 +1,57 @@
+"""Finds how each parameter of a continuous-time formula changes with the unit of time.
+
+The search is then centred on the length of the data, and is the same in seconds as in years.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+
+import numpy as np
+
+from .domains import Axis
+from .formula_checks import takes_batches
+from .hazard import Hazard
+from .tracing import evaluate
+
+# A parameter is a power of time, as (power, 0), or the logarithm of a time, as (0, 1).
+Unit = tuple[int, int]
+
+
+def _axis(lower: float, upper: float, unit: Unit, length: float) -> Axis:
+    return Axis(lower, upper, length ** unit[0], unit[1] * math.log(length))
+
+
+@functools.lru_cache(maxsize=256)
+def time_units(hazard: Hazard) -> tuple[Unit, ...] | None:
+    """The units under which stretching time leaves the curve's shape alone, if there are any."""
+    domains = list(hazard.domains.values())
+    choices = []
+    for domain in domains:
+        scalable = domain.lower in (0, -math.inf) and domain.upper in (0, math.inf)
+        real = math.isinf(domain.lower) and math.isinf(domain.upper)
+        powers = [(1, 0), (-1, 0), (-2, 0)] if scalable and len(domains) < 6 else []
+        choices.append([(0, 0), *powers, *([(0, 1)] if real else [])])
+    candidates = list(itertools.product(*choices))
+    times, stretch = np.array([0.3, 0.7, 1.1, 1.9]), 3.0
+
+    def curves(length: float) -> np.ndarray:
+        theta = np.empty((len(candidates), len(domains)))
+        for row, j in np.ndindex(theta.shape):
+            axis = _axis(domains[j].lower, domains[j].upper, candidates[row][j], length)
+            theta[row, j] = axis.value(np.array(0.2 + 0.15 * j))[0]
+        (values,) = evaluate(hazard, times * length, theta, batched=takes_batches(hazard))
+        return values / values[:, :1] if hazard.form == "mean" else values
+
+    with np.errstate(all="ignore"):
+        same = np.isclose(curves(stretch), curves(1.0), rtol=1e-9, atol=0).all(axis=1)
+    return candidates[int(same.argmax())] if same.any() else None
+
+
+def axes_for(hazard: Hazard, length: float) -> list[Axis]:
+    """The search coordinates for data observed over `length`."""
+    units = time_units(hazard) or [(0, 0)] * len(hazard.domains)
+    domains = hazard.domains.values()
+    return [_axis(d.lower, d.upper, unit, length) for d, unit in zip(domains, units, strict=True)]

@@ -1,0 +1,37 @@
+"""What a problem or a command answers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ...text import as_html
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """A table, sentences to act on, and named values, which also read as `answer["budget"]`.
+
+    `values` is what `--format json` prints. `details` holds further tables by name, such as the
+    points of a curve to plot.
+    """
+
+    rows: pd.DataFrame
+    sentences: Sequence[str] = ()
+    values: Mapping[str, Any] = field(default_factory=dict)
+    _: KW_ONLY
+    doubts: Sequence[str] = ()
+    details: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+
+    def table(self) -> pd.DataFrame:
+        return self.rows.copy()
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def _repr_html_(self) -> str:
+        return as_html([*self.sentences, *self.doubts], self.rows)

@@ -1,0 +1,213 @@
+"""Many fits of the same data, ranked."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from ...text import as_html
+from ..data.series import Data
+from ..errors import InputError, PluginError
+from ..plugins.contributions import DataCheck, Measure, Ranking
+from ..plugins.registry import available, find
+from . import on_demand, recommendation
+from .fit import Fit
+from .ranking import rank, resolve
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_CLOSE = 4.0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Fits of one data set, best first, with a score for each. Made by `compare` and `load`."""
+
+    data: Data
+    fits: tuple[Fit, ...]
+    scores: tuple[float | None, ...]
+    rank_by: str
+    options: Mapping[str, Any]  # the arguments of `compare` that give these fits
+    notes: tuple[str, ...] = ()  # on how the comparison was made
+
+    @property
+    def best(self) -> Fit:
+        """The recommended fit. Raises `InputError` if every fit failed."""
+        if self.fits[0].status == "failed":
+            fit = self.fits[0]
+            raise InputError(
+                f"No model could be fitted to {self.data.name}. For {fit.label}: {fit.reason}."
+            )
+        return self.fits[0]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What is amiss with the data whatever the model, such as a lack of growth."""
+        checks = [item for item in available("measures").values() if isinstance(item, DataCheck)]
+        return [warning for check in checks if (warning := check.function(self.data))]
+
+    @property
+    def sentences(self) -> list[str]:
+        """The recommended model and its remaining defects, in words."""
+        return recommendation.sentences(self)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Sentences on what limits trust in the recommendation."""
+        return recommendation.doubts(self)
+
+    def rivals(self, fit: Fit | None = None) -> list[Fit]:
+        """The other fits that the data support about as well as `fit`, by default the best.
+
+        Their AIC or their AICc is at most 4 above its own.
+        """
+        fit = fit or self.best
+        limits = [value + _CLOSE for value in _criteria(fit)]
+        return [
+            other
+            for other in self.fits
+            if other is not fit
+            and any(x <= y < math.inf for x, y in zip(_criteria(other), limits, strict=True))
+        ]
+
+    def ranked(
+        self,
+        rank_by: str | Measure | Ranking | None = None,
+        weights: Mapping[str, float] | None = None,
+    ) -> Comparison:
+        """The same fits in another order. `weights` alone mean the first ranking that takes any."""
+        ranking, used = resolve(rank_by, weights)
+        if any(item.holdout for item in used):
+            on_demand.prepare(self.fits, "holdout")
+        fits, scores = rank(self.fits, ranking, used)
+        options = {**self.options, "rank_by": ranking.name, "weights": dict(weights or {}) or None}
+        return replace(
+            self, fits=tuple(fits), scores=tuple(scores), rank_by=ranking.name, options=options
+        )
+
+    def table(
+        self,
+        top: int | None = None,
+        measures: Sequence[str] | None = None,
+        *,
+        intervals: bool = False,
+    ) -> pd.DataFrame:
+        """A row for each fit, or for the `top` ones, with every measure or those named.
+
+        `intervals` adds the profile limits of ω and the remaining defects, which take longer.
+        """
+        import pandas as pd
+
+        rows = []
+        for record in self._records(top, measures, intervals):
+            record["covariates"] = ", ".join(record["covariates"])
+            for name in ("omega", "remaining") if intervals else ():
+                limits = record.pop(f"{name}_interval") or {}
+                record |= {f"{name}_{side}": limits.get(side) for side in ("lower", "upper")}
+            rows.append(record)
+        table = pd.DataFrame(rows, index=pd.RangeIndex(1, len(rows) + 1, name="rank"))
+        words = ("hazard", "family", "covariates", "status", "reason")
+        return table.astype({name: float for name in table.columns if name not in words})
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as `covrel fit --format json` prints it, but with inf kept."""
+        on_demand.prepare(self.fits, "errors")
+        records = self._records(None, None, intervals=True)
+        for record, fit in zip(records, self.fits, strict=True):
+            record |= {"unbounded": fit.remaining == math.inf, "parameters": fit.parameters}
+        return {
+            "data": describe_data(self.data),
+            "options": dict(self.options),
+            "fits": records,
+            "warnings": self.warnings,
+            "sentences": self.sentences,
+            "doubts": self.doubts,
+            "notes": list(self.notes),
+        }
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the data, options and fits to a JSON file that `load` opens without refitting."""
+        from ..._io.saved import save
+
+        save(self, path)
+
+    def _records(
+        self, top: int | None, measures: Sequence[str] | None, intervals: bool
+    ) -> list[dict[str, Any]]:
+        fits, saved = self.fits[:top], self.fits[0]._details.get("measures", {})
+        known = {n: item for n, item in available("measures").items() if isinstance(item, Measure)}
+        if measures is None:
+            names = list(known | dict.fromkeys(saved))
+        else:
+            names = [name if name in saved else find("measures", name).name for name in measures]
+        if any(known[name].holdout for name in names if name in known):
+            on_demand.prepare(fits, "holdout")
+        if intervals:
+            on_demand.prepare(fits, "profiles")
+        records = []
+        for fit, score in zip(fits, self.scores, strict=False):
+            record: dict[str, Any] = {
+                "hazard": fit.hazard,
+                "family": fit.family,
+                "covariates": list(fit.covariates),
+                "status": fit.status,
+                "score": score,
+                **{name: _measured(fit, name, known) for name in names},
+                "omega": fit.omega,
+                "remaining": fit.remaining,
+                "dispersion": fit.dispersion,
+            }
+            for name in ("omega_interval", "remaining_interval") if intervals else ():
+                limits = getattr(fit, name)
+                record[name] = limits and {"lower": limits[0], "upper": limits[1]}
+            records.append(record | {"reason": fit.reason})
+        return records
+
+    def __iter__(self) -> Iterator[Fit]:
+        return iter(self.fits)
+
+    def __len__(self) -> int:
+        return len(self.fits)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {len(self)} fits of {self.data.name}, best {self.fits[0].label}>"
+
+    def _repr_html_(self) -> str:
+        words = [*self.warnings, *self.sentences, *self.doubts]
+        shown = ["hazard", "covariates", "status", "score", "llf", self.rank_by, "bic", "psse"]
+        return as_html(words, self.table(10).filter([*dict.fromkeys(shown), "remaining"]))
+
+
+def _criteria(fit: Fit) -> tuple[float, float]:
+    """AIC and AICc, which the core needs whatever measures are installed."""
+    size, rows = fit.parameter_count, fit.data.n
+    deviance = math.inf if fit.llf is None else -2 * fit.llf
+    corrected = 2 * size * rows / (rows - size - 1) if rows > size + 1 else math.inf
+    return deviance + 2 * size, deviance + corrected
+
+
+def _measured(fit: Fit, name: str, known: Mapping[str, Measure]) -> float | None:
+    """A faulty measure leaves its column empty, and the verdict says why."""
+    if name not in known:
+        return fit._details.get("measures", {}).get(name)
+    try:
+        return fit.measure(name)
+    except PluginError as error:
+        fit._details.setdefault("faults", {})[name] = str(error)
+        return None
+
+
+def describe_data(data: Data) -> dict[str, Any]:
+    """The `data` entry of every JSON output."""
+    return {
+        "name": data.name,
+        "kind": data.kind,
+        "n": data.n,
+        "failures": data.failures,
+        "covariates": list(data.covariates),
+        "unit": data.clock.unit,
+    }

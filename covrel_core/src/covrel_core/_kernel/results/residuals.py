@@ -1,0 +1,52 @@
+"""How the data scatter about a fitted curve, overall and at the end."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..data.series import Array
+
+if TYPE_CHECKING:
+    from .fit import Fit
+
+_LEAST_EXPECTED = 0.05
+_CLEAR_EXCESS = 2.0  # standard deviations
+
+
+def cells(fit: Fit) -> tuple[Array, Array]:
+    """The end and the count of each interval. Failure times are counted in up to 20 equal ones."""
+    data = fit.data
+    if data.kind == "counts":
+        return data.times, data.counts
+    ends = np.linspace(0, data.end, min(20, max(data.n // 5, 1)) + 1)[1:]
+    return ends, np.diff(np.searchsorted(data.times, ends, side="right"), prepend=0)
+
+
+def judge(fit: Fit) -> dict[str, Any]:
+    """The `dispersion`; and the `lag`, if the last stretch had clearly more than the curve says."""
+    ends, seen = cells(fit)
+    expected = np.diff(fit.fitted if fit.data.kind == "counts" else fit.mean(ends), prepend=0)
+    # Or one failure where next to none is expected would make χ² as large as one likes.
+    least = _LEAST_EXPECTED * min(seen.mean(), 1)
+    terms = (seen - expected) ** 2 / np.maximum(expected, least)
+
+    def dispersion(count: int) -> float | None:
+        freedom = count - fit.parameter_count
+        return float(terms[:count].sum() / freedom) if freedom > 0 else None
+
+    lag, worst = None, _CLEAR_EXCESS
+    for share in (0.2, 0.1, 0.05):
+        cut = len(ends) - math.ceil(share * len(ends))
+        # By the earlier intervals alone, or a miss at the end would excuse itself.
+        if (scatter := dispersion(cut)) is None:
+            continue
+        late, due = float(seen[cut:].sum()), max(float(expected[cut:].sum()), 0)
+        # The root of a Poisson count has a standard deviation of a half.
+        excess = 2 * (math.sqrt(late) - math.sqrt(due)) / math.sqrt(max(scatter, 1))
+        if late > 2 * due + 2 and excess > worst:
+            span = float(1 - ends[cut - 1] / ends[-1])
+            lag, worst = {"share": span, "seen": late, "expected": due}, excess
+    return {"dispersion": dispersion(len(ends)), "lag": lag}

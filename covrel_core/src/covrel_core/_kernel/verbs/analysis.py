@@ -1,0 +1,223 @@
+"""The verbs: `fit` one model, `compare` many, and `solve` a problem on a fit."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+from ..data.series import Counts, Data, Times
+from ..errors import InputError, PluginError, unknown
+from ..fitting.estimate import Estimate
+from ..fitting.identifiability import redundancy
+from ..fitting.search import estimate, estimate_stepwise
+from ..models.hazard import Hazard
+from ..models.model import FAMILIES, Model
+from ..plugins.contributions import Estimator, Measure, Problem, Ranking
+from ..plugins.inputs import inputs_of
+from ..plugins.parallel import Progress, run_all
+from ..plugins.registry import available, find, owner, require
+from ..results.answer import Answer
+from ..results.comparison import Comparison
+from ..results.fit import Fit
+from ..results.on_demand import DEFAULT_ESTIMATOR
+from ..results.ranking import resolve
+
+# With more covariates than this, there are too many subsets to try them all.
+MOST_FOR_ALL_SUBSETS = 8
+
+
+def fit(
+    data: Data,
+    hazard: str | Hazard,
+    covariates: Sequence[str] = (),
+    *,
+    transform: str | None = None,
+    convention: str = "exact",
+    link: str = "cox",
+    estimator: str | Estimator = DEFAULT_ESTIMATOR,
+    holdout: int | None = None,
+) -> Fit:
+    """Fit one hazard, given by name or as made by a decorator, with exactly these covariates."""
+    _check(data)
+    model = Model(find("hazards", hazard), _named(data, covariates), transform, convention, link)
+    if objection := model.objection(data):
+        raise InputError(objection)
+    method, rows = find("estimators", estimator), _holdout(data, holdout)
+    return Fit(model, data, None, method, rows, estimate([model], data, method)[0])
+
+
+def compare(
+    data: Data,
+    hazards: Iterable[str | Hazard] | None = None,
+    covariates: Sequence[str] | None = None,
+    *,
+    family: str | None = None,
+    subsets: bool = True,
+    transform: str | None = None,
+    convention: str = "exact",
+    link: str = "cox",
+    estimator: str | Estimator = DEFAULT_ESTIMATOR,
+    holdout: int | None = None,
+    rank_by: str | Measure | Ranking | None = None,
+    weights: Mapping[str, float] | None = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Fit and rank every hazard that applies, on every subset of the covariates.
+
+    `covariates` is the pool, by default all that the data have; without `subsets` each model has
+    the whole pool. `progress(done, total)` is called as work proceeds.
+    """
+    require(*(["hazards"] if hazards is None else []), "measures")
+    _check(data)
+    resolve(rank_by, weights)
+    method, rows = find("estimators", estimator), _holdout(data, holdout)
+    bases = _base_models(data, hazards, family, (transform, convention, link))
+    pool, notes = _pool(data, bases, covariates, subsets)
+    tasks = [
+        (base, pool if base.takes_covariates(data) else (), subsets, data, method) for base in bases
+    ]
+    fits = tuple(
+        Fit(replace(base, covariates=names), data, None, method, rows, found)
+        for base, results in zip(
+            bases, run_all(_fit_hazard, tasks, executor, progress), strict=True
+        )
+        for names, found in results
+    )
+    options = {
+        "hazards": None if hazards is None else [base.hazard.name for base in bases],
+        "covariates": None if covariates is None else list(_named(data, covariates)),
+        "family": family,
+        "subsets": subsets,
+        "transform": transform,
+        "convention": convention,
+        "link": link,
+        "estimator": method.name,
+        "holdout": holdout,
+    }
+    unranked = Comparison(data, fits, (), "", options, tuple(notes))
+    return unranked.ranked(rank_by, weights)
+
+
+def _fit_hazard(
+    base: Model, pool: tuple[str, ...], subsets: bool, data: Data, estimator: Estimator
+) -> list[tuple[tuple[str, ...], Estimate]]:
+    if subsets and len(pool) > MOST_FOR_ALL_SUBSETS:
+        return estimate_stepwise(base, pool, data, estimator)
+    sizes = range(len(pool) + 1) if subsets else [len(pool)]
+    chosen = [names for size in sizes for names in itertools.combinations(pool, size)]
+    models = [replace(base, covariates=names) for names in chosen]
+    return list(zip(chosen, estimate(models, data, estimator), strict=True))
+
+
+def _check(data: Data) -> None:
+    if not isinstance(data, Counts | Times):
+        raise InputError(
+            "The data must be Counts or Times. Pass a file or DataFrame to read first."
+        )
+    if not data.failures:
+        raise InputError(f"{data.name} has no failures, so there is nothing to fit.")
+
+
+def _holdout(data: Data, rows: int | None) -> int:
+    if rows is None:
+        return data.n - 9 * data.n // 10
+    if not 0 <= rows < data.n or rows != int(rows):
+        raise InputError(f"{data.name} has {data.n} rows. Hold out from 0 to {data.n - 1} of them.")
+    return int(rows)
+
+
+def _named(data: Data, covariates: Sequence[str]) -> tuple[str, ...]:
+    """The data's own spelling of each name."""
+    spellings = {name.strip().lower(): name for name in data.covariates}
+    names = []
+    for name in [covariates] if isinstance(covariates, str) else covariates:
+        if name not in data.covariates and name.strip().lower() not in spellings:
+            raise unknown("covariate", name, data.covariates)
+        names.append(name if name in data.covariates else spellings[name.strip().lower()])
+    return tuple(dict.fromkeys(names))
+
+
+def _base_models(
+    data: Data,
+    hazards: Iterable[str | Hazard] | None,
+    family: str | None,
+    settings: tuple[str | None, str, str],
+) -> list[Model]:
+    """A model without covariates for each hazard to try."""
+    if family not in (None, *FAMILIES):
+        raise unknown("family", str(family), FAMILIES)
+    wanted = [hazards] if isinstance(hazards, str | Hazard) else hazards
+    chosen = (
+        available("hazards").values() if wanted is None else [find("hazards", h) for h in wanted]
+    )
+    models = [Model(hazard, (), *settings) for hazard in dict.fromkeys(chosen)]
+    if len({model.hazard.name for model in models}) < len(models):
+        raise InputError("Two of the hazards have the same name. Rename one.")
+    models = [model for model in models if family in (None, model.hazard.family)]
+    usable = [model for model in models if model.objection(data) is None]
+    if not models:
+        raise InputError(f"None of the hazards is of the {family} family. Leave out --family.")
+    if not usable or (wanted is not None and usable != models):
+        raise InputError(next(filter(None, (model.objection(data) for model in models))))
+    return usable
+
+
+def _pool(
+    data: Data, bases: Sequence[Model], covariates: Sequence[str] | None, subsets: bool
+) -> tuple[tuple[str, ...], list[str]]:
+    """The covariates to try, and notes on what was left out or done otherwise."""
+    pool, notes = [], []
+    for name in _named(data, list(data.covariates) if covariates is None else covariates):
+        if reason := redundancy(replace(bases[0], covariates=(name,)), data):
+            notes.append(f"{reason}. It is left out.")
+        else:
+            pool.append(name)
+    if pool and not all(base.takes_covariates(data) for base in bases):
+        notes.append("On failure times the nhpp models take no covariates, and have none here.")
+    if subsets and len(pool) > MOST_FOR_ALL_SUBSETS:
+        notes.append(
+            f"{len(pool)} covariates have too many subsets to try them all, so they are searched "
+            "stepwise: one is added or dropped at a time, while AIC improves."
+        )
+    if not getattr(data, "even", True) and any(b.hazard.family == "discrete" for b in bases):
+        notes.append(
+            "The intervals differ in length. Discrete models ignore that; nhpp ones do not."
+        )
+    return tuple(pool), notes
+
+
+def solve(problem: str | Problem, fit: Fit | Comparison, /, **inputs: Any) -> Answer:
+    """Solve a problem on a fit, or on the best fit of a comparison that suits the problem."""
+    chosen = find("problems", problem)
+    taken = {item.name: item for item in inputs_of(chosen.function)}
+    for name in inputs.keys() - taken.keys():
+        raise unknown(f"input of {chosen.name}", name, taken)
+    for item in taken.values():
+        if item.required and item.name not in inputs:
+            raise InputError(
+                f"{chosen.name} needs the input {item.name} ({item.flag}). {item.help}"
+            )
+    best = fit.best if isinstance(fit, Comparison) else fit
+    candidates = [f for f in fit if f.status != "failed"] if isinstance(fit, Comparison) else [fit]
+    used = next((f for f in candidates if not (chosen.suits and chosen.suits(f))), None)
+    objection = chosen.suits(best) if chosen.suits else None
+    if used is None:
+        raise InputError(str(objection))
+    used._parameters  # noqa: B018 - a failed fit says so here, and not from inside the problem
+    answer = chosen.function(used, **inputs)
+    if not isinstance(answer, Answer):
+        raise PluginError(
+            f"Problem '{chosen.name}' of plugin {owner(chosen)} must return an Answer(table, "
+            f"sentences, values), not {type(answer).__name__}."
+        )
+    doubts = [*answer.doubts, *used.doubts]
+    if isinstance(fit, Comparison):
+        passed_over = [f"{objection} This rests on {used.label}, the best model that serves."]
+        doubts = [*fit.warnings, *(passed_over if objection else []), *doubts]
+    model = {"hazard": used.hazard, "covariates": list(used.covariates), "status": used.status}
+    values = {"problem": chosen.name, "model": model, **answer.values}
+    return replace(answer, values=values, doubts=list(dict.fromkeys(doubts)))

@@ -1,0 +1,90 @@
+"""Simulated data from a named model and parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..data.series import Counts, Data, Times
+from ..errors import InputError, PluginError
+from ..models.formula_checks import takes_batches
+from ..models.hazard import Hazard
+from ..models.interfailure import Interfailure
+from ..models.model import Model
+from ..plugins.registry import find, owner
+from ..results.curve import Curve, parameters_of
+
+_MOST = 1_000_000
+
+
+def simulate(
+    hazard: str | Hazard,
+    parameters: Mapping[str, float],
+    n: int = 30,
+    *,
+    covariates: Mapping[str, ArrayLike] | None = None,
+    kind: str | None = None,
+    transform: str | None = None,
+    link: str = "cox",
+    seed: int = 0,
+) -> Data:
+    """Counts in `n` unit intervals, or failure times.
+
+    `parameters` holds omega, the hazard's own, and `beta_X` for each covariate X. Where
+    `covariates` gives no values for X, they are drawn evenly from 0 to 10. With `kind="times"` an
+    nhpp model is observed until time `n`; an interfailure model gives the first `n` failures.
+    """
+    if not 1 <= n <= _MOST or seed < 0:
+        raise InputError(f"Give a size n from 1 to {_MOST:,}, and a seed of 0 or more.")
+    chosen, random = find("hazards", hazard), np.random.default_rng(seed)
+    names = tuple(name[len("beta_") :] for name in parameters if name.startswith("beta_"))
+    drawn = {name: random.uniform(0, 10, n).round(1) for name in names}
+    model = Model(chosen, names, transform, link=link)
+    kind = kind or ("times" if chosen.family == "interfailure" else "counts")
+    if kind not in ("counts", "times"):
+        raise InputError(f"Unknown kind '{kind}'. Choose from: counts, times.")
+    blank = (Counts if kind == "counts" else Times)(
+        np.ones(n) if kind == "counts" else np.arange(1, n + 1),
+        covariates=drawn | dict(covariates or {}),  # type: ignore[arg-type]
+        name=f"simulated {model.label}",
+    )
+    if objection := model.objection(blank):
+        raise InputError(objection)
+    try:
+        takes_batches(chosen)
+    except PluginError as error:
+        of = f" of plugin {owner(chosen)}" if owner(chosen) else ""
+        raise PluginError(f"Hazard '{chosen.name}'{of} is at fault: {error}") from error
+    return replicate(Curve(model, blank, parameters_of(model, parameters)), random)
+
+
+def replicate(curve: Curve, random: np.random.Generator) -> Data:
+    """New failures from `curve`, over the rows and with the covariates of its data."""
+    blank = curve.data
+    if isinstance(curve._family, Interfailure):
+        return _gaps(curve, curve._family, random)
+    total = curve.mean(blank.end)
+    if not total < (1e12 if blank.kind == "counts" else _MOST / 10):
+        raise InputError("These parameters give too many failures to simulate. Lower omega.")
+    if isinstance(blank, Counts):
+        return replace(blank, counts=random.poisson(np.diff(curve.fitted, prepend=0).clip(0)))
+    levels = np.sort(random.uniform(0, total, random.poisson(total)))
+    if not levels.size:
+        raise InputError("These parameters gave no failure. Raise omega, or n.")
+    return Times(np.minimum(curve.inverse_mean(levels), blank.end), blank.end, name=blank.name)
+
+
+def _gaps(curve: Curve, family: Interfailure, random: np.random.Generator) -> Data:
+    parameters = curve._parameters
+    with np.errstate(all="ignore"):
+        (rates,) = family.rates(family.positions, parameters, parameters.beta @ family.x)
+    rates = rates[: curve.data.n]
+    if not (rates > 1e-300).all():
+        raise InputError(
+            f"These parameters allow only {np.argmin(rates > 1e-300)} failures. Ask for no more."
+        )
+    times = np.cumsum(random.exponential(1 / rates))
+    return Times(times, covariates=curve.data.covariates, name=curve.data.name)

@@ -1,0 +1,1 @@
+"""Regression across modules for covrel."""

@@ -1,0 +1,1 @@
+"""The one-screen answer of covrel, with the backlog and a release gate."""
