@@ -217,3 +217,18 @@ def test_a_hold_out_sees_nothing_of_the_future(reports, cut):
         assert list(derived[name][:known]) == list(values)
         assert len(derived[name]) == len(reports) - 1
         assert np.isfinite(derived[name]).all()
+
+
+@pytest.mark.parametrize("export", EXPORTS)
+def test_lifetimes(read, export):
+    expected = np.array([[0, 1], [2, 3], [4, 9], [7, np.inf], [10, np.inf], [15, 16]])
+    assert read(EXPORTS[export]).lifetimes.tolist() == expected.tolist()
+    since_monday = expected + (15 * 60 + 4) / 1440
+    assert read(EXPORTS[export], bin="week").lifetimes == pytest.approx(since_monday / 7)
+    window = read(EXPORTS[export], since="2024-01-03", until="2024-01-09")
+    assert window.lifetimes.tolist() == [[0, 1], [2, np.inf], [5, np.inf]]
+
+
+def test_a_filter_does_not_stop_the_clock(read):
+    assert read(EXPORTS["jira"], where=["Assignee=b"]).end == 11
+    assert list(read(EXPORTS["jira"], where=["Issue key=A-0"], bin="week").counts) == [1, 0]

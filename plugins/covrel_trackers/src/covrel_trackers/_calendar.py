@@ -4,7 +4,7 @@ import re
 from datetime import UTC, datetime
 
 import numpy as np
-from covrel_core import Clock, InputError
+from covrel_core import Clock, InputError, Table
 from numpy.typing import NDArray
 
 DAY = np.timedelta64(1, "D")
@@ -29,6 +29,28 @@ def moment(flag: str, text: str, closing: bool) -> np.datetime64:
 
 def day_of(when: np.datetime64) -> str:
     return str(when.astype("datetime64[D]"))
+
+
+def readable_dates(table: Table, column: str) -> Moments:
+    """A column's dates, with NaT for each cell that holds none."""
+    moments = np.full(len(table), np.datetime64("NaT", "us"))
+    # `gh` gives open issues the closing date 0001-01-01.
+    dated = [bool(re.match(r"(?!0001).*[1-9]", cell)) for cell in table.text(column)]
+    pending = [np.flatnonzero(dated)]
+    while pending:
+        rows = pending.pop()
+        try:
+            moments[rows] = table.take(rows.tolist()).dates(column)
+        except InputError:
+            pending += np.array_split(rows, 2) if len(rows) > 1 else []
+    return moments
+
+
+def times_on(clock: Clock, moments: Moments) -> NDArray[np.float64]:
+    """The times of `moments` on a dated clock; NaN for NaT."""
+    if clock.unit == "month":
+        return np.array([np.nan if m is None else clock.time(m) for m in moments.tolist()])
+    return (moments - np.datetime64(clock.origin)) / (DAY * (7 if clock.unit == "week" else 1))
 
 
 def spread(moments: Moments, date_only: NDArray[np.bool_]) -> Moments:

@@ -1,6 +1,5 @@
 """The covariates that are derived from the reports: `assignee_frequency` and `mtbc`."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,12 +7,9 @@ import numpy as np
 from covrel_core import Table
 from numpy.typing import NDArray
 
-from ._columns import find
-from ._selection import cells, plain
+from ._selection import cells
 
 NAMES = ("assignee_frequency", "mtbc")
-_CLOSED = re.compile(r"closed|resolved|verified|done|fixed|completed|geschlossen|erledigt")
-_UNRESOLVED = ("", "unresolved", "none", "open", "reopened", "nicht erledigt")
 
 
 def derive(inputs: Mapping[str, Any], known: int) -> dict[str, NDArray[np.float64]]:
@@ -44,27 +40,3 @@ def assignees(table: Table) -> list[int]:
     """A number for each report's assignee, so that a saved analysis holds no names."""
     codes: dict[str, int] = {}
     return [codes.setdefault(name.casefold(), len(codes)) for name in cells(table, "assignee")]
-
-
-def corrections(table: Table) -> NDArray[np.datetime64]:
-    """When each closed report was resolved, or else last changed. NaT for the others."""
-    moments = np.full(len(table), np.datetime64("NaT", "us"))
-    closed = np.array(
-        [
-            bool(_CLOSED.search(plain(status))) or plain(resolution) not in _UNRESOLVED
-            for status, resolution in zip(
-                cells(table, "status"), cells(table, "resolution"), strict=True
-            )
-        ]
-    )
-    # `gh` gives open issues the date 0001-01-01, and has a field `closed` that is true or false.
-    resolved = find(table, "resolved")
-    if resolved and (find(table, "status") is None or table.holds(resolved) == "dates"):
-        stamps = table.text(resolved)
-        dated = np.array([bool(re.search("[1-9]", s)) and s[:4] != "0001" for s in stamps])
-        rows = np.flatnonzero(dated & (closed | (find(table, "status") is None)))
-        moments[rows] = table.take(rows).dates(resolved)
-    if changed := find(table, "changed"):
-        rows = np.flatnonzero(closed & np.isnat(moments))
-        moments[rows] = table.take(rows).dates(changed, allow_empty=True)
-    return moments

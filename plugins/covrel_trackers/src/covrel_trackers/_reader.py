@@ -6,9 +6,9 @@ from dataclasses import replace
 from typing import Annotated, Any, Literal
 
 import numpy as np
-from covrel_core import Clock, Counts, Data, Derivation, InputError, Source, Table, Times
+from covrel_core import Clock, Counts, Data, Derivation, InputError, Source, Statement, Table, Times
 
-from . import _calendar, _columns, _covariates, _selection
+from . import _calendar, _closing, _columns, _covariates, _selection
 from ._calendar import DAY, Moments, day_of
 
 NAME = "tracker"
@@ -37,6 +37,10 @@ def read_tracker(
     moments = table.dates(column)
     notes = table.notes
     rows = np.arange(len(table))
+    # A filter must not stop the clock: the export shows that reports were still being taken.
+    everything = _calendar.readable_dates(whole, column)
+    latest = np.nanmax(np.append(everything, moments))
+    whole_day = bool(latest == latest.astype("datetime64[D]"))
     if start is not None or end is not None:
         first, last = moments.min(), moments.max()
         early = moments < (first if start is None else start)
@@ -48,8 +52,8 @@ def read_tracker(
                 f"{table.name}: no report lies within --since and --until. "
                 f"They run from {day_of(first)} to {day_of(last)}."
             )
-        if end is not None and end > last + DAY:
-            notes.append(_quiet_end(table.name, moments[rows].min(), last, end))
+        if end is not None and end > latest + DAY:
+            notes.append(_quiet_end(table.name, moments[rows].min(), latest, end))
     table, moments, date_only = _in_order(table.take(rows), column, moments[rows])
 
     tracker = _columns.tracker(whole)
@@ -59,21 +63,36 @@ def read_tracker(
     if bin:
         if covariates:
             raise InputError("Counts from --bin have no covariates. Drop --covariates or --bin.")
-        seen = moments[-1] + int(date_only[-1]) * DAY
+        seen = latest + int(whole_day and date_only[-1]) * DAY
         counts, clock, more = _calendar.count_by_period(
             table.name, moments, bin, start, seen if end is None else end
         )
         data = Counts(counts, clock=clock, name=table.name, notes=(*notes, *more))
         parts.append(f"counted per {bin} from {clock.origin:%Y-%m-%d}")
     else:
-        data = _failure_times(table, moments, date_only, end, covariates)
+        seen = latest + int(whole_day and date_only[-1]) * np.timedelta64(12, "h")
+        data = _failure_times(table, moments, date_only, seen if end is None else end, covariates)
         parts.append(f"time in days from the first, on {day_of(moments[0])}")
         parts.append(
             f"covariates {', '.join(data.covariates)}" if data.covariates else "no covariates"
         )
     if left := [f"{number:,} {why}" for why, number in dropped.items() if number]:
         parts.append(f"left out {', '.join(left)}")
-    return replace(data, description="; ".join(parts))
+    opened = _calendar.spread(moments, date_only)
+    return _with_lifetimes(replace(data, description="; ".join(parts)), table, opened, end)
+
+
+def _with_lifetimes(data: Data, table: Table, opened: Moments, until: np.datetime64 | None) -> Data:
+    if (found := _closing.closings(table)) is None:
+        return data
+    start, stop = (_calendar.times_on(data.clock, m) for m in (opened, found.moments))
+    still_open = ~found.closed if until is None else ~found.closed | (found.moments >= until)
+    lifetimes = np.column_stack([start, np.where(still_open, np.inf, np.maximum(start, stop))])
+    notes = data.notes
+    if found.by_last_change:
+        text = f"{found.by_last_change:,} reports count as closed on the day of their last change."
+        notes = (Statement("data.closing_dates", text), *notes)
+    return replace(data, lifetimes=lifetimes, notes=notes)
 
 
 def _select(
@@ -131,7 +150,7 @@ def _failure_times(
     table: Table,
     moments: Moments,
     date_only: Any,
-    end: np.datetime64 | None,
+    end: np.datetime64,
     named: Sequence[str] | None,
 ) -> Times:
     notes = table.notes
@@ -156,7 +175,7 @@ def _failure_times(
     covariates, inputs = _derived(table, origin, opened, named)
     return Times(
         opened[1:],
-        opened[-1] if end is None else max((end - origin) / DAY, opened[-1]),
+        max((end - origin) / DAY, opened[-1]),
         covariates=covariates,
         clock=Clock("day", origin.item()),
         name=table.name,
@@ -179,12 +198,9 @@ def _derived(
     }
     if "assignee_frequency" in wanted:
         inputs["assignee"] = _covariates.assignees(table)
-    if "mtbc" in wanted:
-        try:
-            days = (_covariates.corrections(table) - origin) / DAY
-            inputs["corrected"] = np.where(np.isnan(days), None, days).tolist()  # type: ignore[call-overload]
-        except InputError as error:
-            lacking["mtbc"] = str(error).removeprefix(f"{table.name}, ").rstrip(".")
+    if "mtbc" in wanted and (found := _closing.closings(table)):
+        days = (found.moments - origin) / DAY
+        inputs["corrected"] = [None if np.isnan(day) else day for day in days.tolist()]
     derived = _covariates.derive(inputs, len(opened) - 1)
     covariates = {}
     for name, given in zip(wanted, named or wanted, strict=True):
