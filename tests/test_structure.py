@@ -1,6 +1,7 @@
 """Imports point one way, and each package declares exactly what it imports."""
 
 import ast
+import graphlib
 import re
 import sys
 import tomllib
@@ -12,21 +13,20 @@ from support import ROOT
 PACKAGES = sorted([*ROOT.glob("covrel_*"), *ROOT.glob("plugins/covrel_*")])
 CORE = ROOT / "covrel_core"
 LAYERS = [
-    *("_errors", "_files", "_data", "special", "_models", "_plugins", "_parallel", "_read"),
-    *("_fitting", "_results", "_simulation", "_analysis", "_bootstrap", "cli"),
-    *("__init__", "__main__"),
+    *("_kernel.errors", "_kernel.statement", "text", "_kernel.data", "special", "_kernel.plugins"),
+    *("_kernel.models", "_kernel.fitting", "_kernel.results", "_kernel.prediction"),
+    *("_kernel.verbs", "_io", "_hookspecs", "cli", "__init__", "__main__"),
 ]
 
 
-def imports(package, for_types=True):
-    """The parts of the importing module's name, those of what it imports, and the names taken."""
+def imports(package):
+    """The parts of the importing module's name, those of what it imports, and the names taken.
+
+    Imports for types alone, and those inside functions, count like any other.
+    """
     for path in (package / "src").rglob("*.py"):
         own = path.relative_to(package / "src").with_suffix("").parts
-        tree = ast.parse(path.read_text(encoding="utf-8"))
-        blocks = [node for node in ast.walk(tree) if isinstance(node, ast.If) and not for_types]
-        typing = [node for node in blocks if ast.unparse(node.test) == "TYPE_CHECKING"]
-        left_out = {node for block in typing for node in ast.walk(block)}
-        for node in set(ast.walk(tree)) - left_out:
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 yield from ((own, tuple(alias.name.split(".")), []) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
@@ -35,17 +35,55 @@ def imports(package, for_types=True):
                 yield own, (*start, *rest), [alias.name for alias in node.names]
 
 
+def graph(*packages):
+    """For each module of the packages, those of their modules that it imports."""
+    sources = [package / "src" for package in packages]
+    modules = {p.relative_to(s).with_suffix("").parts for s in sources for p in s.rglob("*.py")}
+    edges = {}
+    for own, target, names in (found for package in packages for found in imports(package)):
+        for name in names or ["__init__"]:
+            meant = [(*target, name), (*target, name, "__init__"), target, (*target, "__init__")]
+            if module := next((parts for parts in meant if parts in modules), None):
+                edges.setdefault(".".join(own), set()).add(".".join(module))
+    return edges
+
+
+def circle(edges):
+    try:
+        graphlib.TopologicalSorter(edges).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+def layer(module):
+    (place,) = (i for i, x in enumerate(LAYERS) if f"{module}.".startswith(f"covrel_core.{x}."))
+    return place
+
+
 def plain(name):
     return re.sub(r"[-_.]+", "-", name).lower()
 
 
 def test_each_layer_of_the_core_imports_only_earlier_ones():
-    upward = [
-        (own, target)
-        for own, target, names in imports(CORE, for_types=False)
-        if target[0] == "covrel_core" and LAYERS.index([*target, *names][1]) > LAYERS.index(own[1])
-    ]
-    assert upward == []
+    edges = [(own, other) for own, others in graph(CORE).items() for other in others]
+    assert len(edges) > 100
+    assert [edge for edge in edges if layer(edge[1]) > layer(edge[0])] == []
+
+
+def test_no_imports_form_a_circle():
+    assert circle(graph(*PACKAGES)) is None
+
+
+@pytest.mark.parametrize(
+    "back",
+    ["if TYPE_CHECKING:\n    from .a import A", "def f():\n    from . import a", "import p.a"],
+)
+def test_a_hidden_circle_is_found(tmp_path, back):
+    (folder := tmp_path / "src" / "p").mkdir(parents=True)
+    (folder / "a.py").write_text("from .b import B")
+    (folder / "b.py").write_text(back)
+    assert set(circle(graph(tmp_path))) == {"p.a", "p.b"}
 
 
 def test_the_core_imports_no_plugin_and_names_no_hazard():

@@ -13,7 +13,7 @@ from pathlib import Path
 import click
 import covrel_core as cr
 from click.testing import CliRunner
-from covrel_core._kernel.plugins import hookspecs
+from covrel_core import _hookspecs
 from covrel_core.cli import main
 
 RECORD = Path(__file__).with_name("surface.txt")
@@ -100,7 +100,7 @@ def python():
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             yield from python_name(f"{module.__name__}.{name}", getattr(module, name))
-    for name, hook in vars(hookspecs).items():
+    for name, hook in vars(_hookspecs).items():
         if name.startswith("covrel_"):
             yield from python_name(f"hook {name}", hook)
 

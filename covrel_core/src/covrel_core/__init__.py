@@ -1,12 +1,18 @@
 """Software reliability growth with covariates. These names are the public interface."""
 
+from importlib import metadata as _metadata
+
+from . import _hookspecs
+from ._hookspecs import hookimpl
 from ._io.files import write_file
 from ._io.reading import Source, Table, read, read_groups, sheets
+from ._io.reading.reader import Reader
+from ._io.result_option import ResultOption
 from ._io.saved import load
 from ._kernel.data.clock import Clock
 from ._kernel.data.series import Counts, Data, Derivation, Times
 from ._kernel.errors import InputError, PluginError
-from ._kernel.fitting.objective import Objective, Search
+from ._kernel.fitting.objective import Estimator, Objective, Search
 from ._kernel.models.domains import Between, FaultCount, Positive, Probability, Real
 from ._kernel.models.hazard import (
     Hazard,
@@ -16,27 +22,23 @@ from ._kernel.models.hazard import (
     mean_shape,
 )
 from ._kernel.models.model import Model
-from ._kernel.plugins.contributions import (
-    DataCheck,
-    Estimator,
-    Measure,
-    Problem,
-    Ranking,
-    Reader,
-    ResultOption,
-)
-from ._kernel.plugins.hookspecs import hookimpl
+from ._kernel.plugins import registry as _registry
 from ._kernel.plugins.parallel import run_all
 from ._kernel.plugins.registry import Plugin, available, plugins, register, unregister
+from ._kernel.prediction.comparison import Comparison, DataCheck
 from ._kernel.results.answer import Answer
-from ._kernel.results.comparison import Comparison
 from ._kernel.results.curve import Curve
-from ._kernel.results.fit import Fit
+from ._kernel.results.fit import Fit, Measure
+from ._kernel.results.ranking import Ranking
 from ._kernel.statement import Statement
-from ._kernel.verbs.analysis import compare, fit, solve
+from ._kernel.verbs.analysis import compare, fit
 from ._kernel.verbs.bootstrap import bootstrap
+from ._kernel.verbs.problems import Problem, solve
 from ._kernel.verbs.simulation import simulate
 from .text import number
+
+__version__ = _metadata.version("covrel-core")
+_registry.declare(_hookspecs)
 
 __all__ = [
     "Answer",

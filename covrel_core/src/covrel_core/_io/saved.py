@@ -14,14 +14,15 @@ from .._kernel.data.clock import Clock
 from .._kernel.data.series import Counts, Data, Derivation, Times
 from .._kernel.errors import InputError, PluginError
 from .._kernel.fitting.estimate import Estimate
+from .._kernel.fitting.objective import Estimator
 from .._kernel.models import domains
 from .._kernel.models.formula_checks import reproduces, sample_of
 from .._kernel.models.hazard import Hazard
 from .._kernel.models.model import Model
-from .._kernel.plugins.contributions import Estimator
 from .._kernel.plugins.registry import available, owner, plugins
-from .._kernel.results.comparison import Comparison
+from .._kernel.prediction.comparison import Comparison
 from .._kernel.results.fit import Fit
+from .._kernel.statement import stated
 from .files import write_file
 from .reading.source import SAVED_MARK, Source
 
@@ -45,6 +46,9 @@ def save(comparison: Comparison, path: str | os.PathLike[str]) -> None:
         "fits": [_dump_fit(*pair) for pair in zip(fits, comparison.scores, strict=True)],
     }
     write_file(path, json.dumps(_encode(document), allow_nan=False, ensure_ascii=False) + "\n")
+
+
+Comparison._write = save
 
 
 def load(source: str | os.PathLike[str] | Source) -> Comparison:
@@ -193,5 +197,5 @@ def _load_comparison(document: dict[str, Any]) -> Comparison:
     if not fits:
         raise ValueError("it holds no fit")
     scores = tuple(entry["score"] for entry in document["fits"])
-    options, notes = document["options"], tuple(document["notes"])
+    options, notes = document["options"], tuple(stated(document["notes"], "fit.saved_note"))
     return Comparison(data, tuple(fits), scores, document["rank_by"], options, notes)

@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .._io.files import write_file
+from .._io.result_option import ResultOption
 from .._kernel.errors import InputError
 from .._kernel.models.links import LINKS
 from .._kernel.models.model import TRANSFORMS
-from .._kernel.plugins.contributions import Measure, Problem, ResultOption
 from .._kernel.plugins.registry import available, find, plugins
+from .._kernel.prediction.comparison import Comparison, describe_data
 from .._kernel.results import on_demand
 from .._kernel.results.answer import Answer
-from .._kernel.results.comparison import Comparison, describe_data
+from .._kernel.results.fit import Measure
 from .._kernel.results.wording import estimates_sentence
-from .._kernel.verbs.analysis import solve
+from .._kernel.verbs.problems import Problem, solve
 from .._kernel.verbs.simulation import simulate
 from ._data_command import data_command
 from ._opened_data import Job

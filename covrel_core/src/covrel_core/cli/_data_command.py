@@ -11,11 +11,11 @@ from typing import Any
 import click
 
 from .._io.reading import Source, reader_inputs
+from .._io.result_option import ResultOption
 from .._kernel.errors import InputError
-from .._kernel.plugins.contributions import ResultOption
 from .._kernel.plugins.registry import available
+from .._kernel.prediction.comparison import describe_data
 from .._kernel.results.answer import Answer
-from .._kernel.results.comparison import describe_data
 from ._many_data_sets import run_many
 from ._opened_data import Job, Request, account
 from ._options import data_options, model_options, option_of, output_options

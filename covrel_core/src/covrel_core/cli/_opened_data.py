@@ -14,7 +14,7 @@ from .._io.saved import load
 from .._kernel.data.series import Data
 from .._kernel.errors import InputError, unknown
 from .._kernel.plugins.parallel import Progress
-from .._kernel.results.comparison import Comparison
+from .._kernel.prediction.comparison import Comparison
 from .._kernel.verbs.analysis import compare
 
 _RANKING = ("rank_by", "weights")

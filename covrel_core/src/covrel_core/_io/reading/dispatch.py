@@ -10,11 +10,11 @@ import numpy as np
 
 from ..._kernel.data.series import Counts, Data, Times
 from ..._kernel.errors import InputError, PluginError, unknown
-from ..._kernel.plugins.contributions import Reader
 from ..._kernel.plugins.inputs import Input, inputs_of
 from ..._kernel.plugins.registry import available, owner
 from . import workbook
 from .layout import read_table
+from .reader import Reader
 from .source import EXAMPLE, Source, spelt
 from .text import fold, listing, printable, quote
 

@@ -12,13 +12,16 @@ from ..data.series import Array, Data
 from ..errors import PluginError
 from ..models.binding import bind
 from ..models.model import Model
-from ..plugins.contributions import Estimator
 from .estimate import Estimate
-from .objective import Objective, Search, Space
+from .objective import Estimator, Objective, Search, Space
 
 # Along a direction with less information than this, the likelihood is level to within about
 # 0.00005 all the way to the limit.
 FLAT = 1e-4
+
+
+class EstimatorFault(PluginError):
+    """The estimator is at fault, and not the hazard."""
 
 
 class Batch:
@@ -58,7 +61,7 @@ def maximise(estimator: Estimator, objective: Objective) -> tuple[Array, Array, 
     with np.errstate(all="ignore"):
         search = estimator.function(objective)
     if not isinstance(search, Search) or np.shape(search.points) != objective.starts.shape:
-        raise PluginError(
+        raise EstimatorFault(
             f"estimator '{estimator.name}' must return Search(points), with a row of points for "
             "each row of objective.starts."
         )

@@ -20,7 +20,7 @@ class Estimate:
     """
 
     status: Status
-    reason: str | None = None
+    reason: str | None = None  # a `Statement` where a plugin is at fault
     llf: float | None = None
     theta: list[float] = field(default_factory=list)
     beta: list[float] = field(default_factory=list)

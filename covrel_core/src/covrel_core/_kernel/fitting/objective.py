@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Literal
 
 import numpy as np
 
@@ -178,3 +179,13 @@ class Search:
 
     points: Array
     paths: Sequence[Array] | None = None
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A way to maximise an `Objective`: the likelihood, or with "squares" the least-squares fit."""
+
+    name: str
+    function: Callable[[Objective], Search]
+    _: KW_ONLY
+    objective: Literal["likelihood", "squares"] = "likelihood"

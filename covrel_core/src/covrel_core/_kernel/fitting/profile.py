@@ -15,11 +15,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..data.series import Array
-from ..plugins.contributions import Estimator
 from .batch import Batch, maximise
 from .covariance import standard_errors
 from .estimate import UNBOUNDED_RATIO, Estimate
-from .objective import Objective
+from .objective import Estimator, Objective
 from .starts import screen
 
 Z = 1.959963984540054  # the normal quantile of a 95% interval

@@ -10,13 +10,13 @@ import numpy as np
 from ..data.series import Array, Data
 from ..errors import InputError, PluginError
 from ..models.model import Model
-from ..plugins.contributions import Estimator
 from ..plugins.registry import owner
-from .batch import Batch, maximise
+from ..statement import Statement
+from .batch import Batch, EstimatorFault, maximise
 from .convergence import assess
 from .estimate import Estimate
 from .identifiability import obstacle
-from .objective import Objective, Space
+from .objective import Estimator, Objective, Space
 from .starts import screen
 
 
@@ -33,17 +33,18 @@ def estimate(models: Sequence[Model], data: Data, estimator: Estimator) -> list[
     return [Estimate("failed", reason) if reason else next(found) for reason in reasons]
 
 
-def _blame(model: Model, estimator: Estimator, error: Exception) -> str:
+def _blame(model: Model, estimator: Estimator, error: Exception) -> Statement:
     def named(kind: str, item: object, name: str) -> str:
         plugin = owner(item)
         return f"{kind} '{name}'" + (f" of plugin {plugin}" if plugin else "")
 
     hazard = named("hazard", model.hazard, model.hazard.name)
-    if isinstance(error, PluginError):
-        text = str(error).rstrip(".")
-        return text if text.startswith("estimator") else f"{hazard} is at fault: {text}"
     method = named("estimator", estimator, estimator.name)
-    return f"fitting {hazard} with {method} raised {type(error).__name__}: {error}"
+    text = f"fitting {hazard} with {method} raised {type(error).__name__}: {error}"
+    if isinstance(error, PluginError):
+        culprit = "" if isinstance(error, EstimatorFault) else f"{hazard} is at fault: "
+        text = culprit + str(error).rstrip(".")
+    return Statement("plugin.fault", text, "doubt")
 
 
 def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:

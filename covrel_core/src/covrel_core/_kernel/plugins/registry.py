@@ -4,27 +4,19 @@ from __future__ import annotations
 
 import difflib
 import functools
+import types
+import typing
 from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
 
-import click
 import pluggy
 
 from ..errors import InputError, PluginError, unknown
-from ..models.hazard import Hazard
-from . import hookspecs
-from .contributions import DataCheck, Estimator, Measure, Problem, Ranking, Reader, ResultOption
-from .inputs import inputs_of
 
-_TYPES: dict[str, tuple[type, ...]] = {
-    "hazards": (Hazard,),
-    "measures": (Measure, Ranking, DataCheck),
-    "estimators": (Estimator,),
-    "problems": (Problem,),
-    "readers": (Reader,),
-    "commands": (click.Command, ResultOption),
-}
+# The hooks name types of every layer, so they are declared last, and handed in by `declare`.
+_HOOKS = types.ModuleType("hooks")
+_TYPES: dict[str, tuple[type, ...]] = {}
 # Only for the advice on what to install; nothing is imported by these names.
 _USUAL_PACKAGE = {
     "hazards": "covrel-hazards-builtin",
@@ -64,7 +56,7 @@ class _Registry:
     def collect(self, plugin: Plugin, module: object) -> None:
         # A manager of its own, so that every fault is traced to the one plugin.
         manager = pluggy.PluginManager("covrel")
-        manager.add_hookspecs(hookspecs)
+        manager.add_hookspecs(_HOOKS)
         hooks = [f"covrel_{kind}" for kind in _TYPES]
         try:
             manager.register(module, plugin.name)
@@ -104,9 +96,18 @@ class _Registry:
                 "already gives that name. Rename it."
             )
             return
-        if isinstance(item, Problem | Reader):
-            inputs_of(item.function)
+        if hasattr(item, "_check"):  # what can be checked only once its module is whole
+            item._check()
         plugin.gives.setdefault(kind, []).append(item)
+
+
+def declare(hookspecs: types.ModuleType) -> None:
+    """Take a kind from each `covrel_KIND() -> list[A | B]` of the module."""
+    for name, hook in vars(hookspecs).items():
+        if name.startswith("covrel_"):
+            setattr(_HOOKS, name, hook)
+            (item,) = typing.get_args(typing.get_type_hints(hook)["return"])
+            _TYPES[name.removeprefix("covrel_")] = typing.get_args(item) or (item,)
 
 
 @functools.cache
@@ -137,7 +138,7 @@ def register(plugin: object, name: str | None = None) -> str:
     If anything is wrong with it, this raises `PluginError` and adds nothing.
     """
     registry = _registry()
-    kind = next((kind for kind, types in _TYPES.items() if isinstance(plugin, types)), None)
+    kind = next((kind for kind, allowed in _TYPES.items() if isinstance(plugin, allowed)), None)
     name = name or str(getattr(plugin, "name" if kind else "__name__", type(plugin).__name__))
     if name in registry.plugins:
         raise PluginError(f"A plugin named '{name}' is already registered. Unregister it first.")

@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ...text import as_html
+from ..statement import Severity, stated
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,6 +27,13 @@ class Answer:
     _: KW_ONLY
     doubts: Sequence[str] = ()
     details: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        groups: dict[str, Severity] = {"sentences": "note", "doubts": "doubt"}
+        for name, severity in groups.items():
+            given = getattr(self, name)
+            found = stated(given, "plugin.text", severity)
+            object.__setattr__(self, name, tuple(found) if isinstance(given, tuple) else found)
 
     def table(self) -> pd.DataFrame:
         return self.rows.copy()

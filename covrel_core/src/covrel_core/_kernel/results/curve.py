@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..models.binding import bind
 from ..models.family import Family, MeanFunction, Parameters
 from ..models.model import Model
+from ..statement import Statement
 from .effort import Effort, extrapolations, future_design, future_effort
 
 if TYPE_CHECKING:
@@ -158,7 +159,7 @@ class Curve:
         values = future_effort(self.model, self.data, effort, horizon)[0]
         return pd.DataFrame(values.T, columns=list(self.model.covariates))
 
-    def extrapolations(self, horizon: int, effort: Effort = None) -> list[str]:
+    def extrapolations(self, horizon: int, effort: Effort = None) -> list[Statement]:
         """A warning for each covariate that `effort` takes outside the range observed."""
         return extrapolations(self.model, self.data, effort, horizon)
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..data.series import Array, Data
 from ..errors import InputError, unknown
 from ..models.model import Model
+from ..statement import Statement
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,7 +80,7 @@ def _by_rule(model: Model, data: Data, name: str, rule: str, rows: int) -> Array
     return np.diff(trend, prepend=seen[-1]) if totals else trend
 
 
-def extrapolations(model: Model, data: Data, effort: Effort, rows: int) -> list[str]:
+def extrapolations(model: Model, data: Data, effort: Effort, rows: int) -> list[Statement]:
     """A warning for each covariate that leaves the range in which its effect was measured."""
     warnings = []
     future = future_effort(model, data, effort, rows)
@@ -89,8 +90,9 @@ def extrapolations(model: Model, data: Data, effort: Effort, rows: int) -> list[
             low = min(low, 0)
         if values.max() > high * (1 + 1e-9) or values.min() < low - 1e-9 * abs(low):
             value = values.max() if values.max() > high else values.min()
-            warnings.append(
+            text = (
                 f"{name} = {value:.4g} lies outside the range observed, {low:.4g} to {high:.4g}, "
                 "so its effect there is an extrapolation."
             )
+            warnings.append(Statement("forecast.extrapolation", text, "doubt"))
     return warnings

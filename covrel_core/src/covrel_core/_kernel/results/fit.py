@@ -4,26 +4,28 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...text import as_html
 from ..data.series import Array
-from ..errors import InputError
+from ..errors import InputError, PluginError
 from ..fitting.batch import Batch
 from ..fitting.covariance import draw
-from ..fitting.estimate import Estimate, Status
 from ..fitting.objective import Space
 from ..fitting.profile import Z
 from ..models.family import Parameters
-from ..plugins.contributions import Estimator
-from . import on_demand, wording
+from ..plugins.registry import find, owner
+from ..statement import Statement
+from . import on_demand
 from .curve import Curve
+from .doubts import doubts_about
 from .effort import Effort
+from .estimated import Estimated, as_parameters
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,58 +34,11 @@ Interval = tuple[float, float]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Curve):
+class Fit(Estimated):
     """A fitted model, with the queries of a `Curve`. Made by `fit` and `compare`.
 
     A figure that does not exist is None, and one that is unbounded is inf. Intervals are 95%.
     """
-
-    estimator: Estimator
-    holdout: int  # how many rows `held_out` leaves out
-    _estimate: Estimate
-    # What is costly and not always wanted, by its name in `on_demand`. Saved with the fit.
-    _details: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def hazard(self) -> str:
-        return self.model.hazard.name
-
-    @property
-    def family(self) -> str:
-        return self.model.hazard.family
-
-    @property
-    def covariates(self) -> tuple[str, ...]:
-        return self.model.covariates
-
-    @property
-    def label(self) -> str:
-        return self.model.label
-
-    @property
-    def status(self) -> Status:
-        """converged; boundary, where the best value is a limit; or failed."""
-        return self._estimate.status
-
-    @property
-    def reason(self) -> str | None:
-        """Why the status is not converged."""
-        return self._estimate.reason
-
-    @property
-    def llf(self) -> float | None:
-        return self._estimate.llf
-
-    @property
-    def parameter_count(self) -> int:
-        """ν: the hazard's parameters, the coefficients, and ω."""
-        return len(self.model.parameter_names) + 1
-
-    @functools.cached_property
-    def _parameters(self) -> Parameters:
-        if self.status == "failed":
-            raise InputError(f"{self.label} could not be fitted: {self.reason}. Use another model.")
-        return _single(self._estimate)
 
     @property
     def omega(self) -> float | None:
@@ -106,10 +61,6 @@ class Fit(Curve):
     def remaining_interval(self) -> Interval | None:
         """For the number of defects really left, by profile likelihood."""
         return _interval(on_demand.get(self, "profiles")["remaining"])
-
-    @functools.cached_property
-    def fitted(self) -> Array:
-        return super().fitted
 
     @property
     def dispersion(self) -> float | None:
@@ -166,14 +117,26 @@ class Fit(Curve):
         frame = pd.DataFrame(list(rows.values()), list(rows), columns, dtype=float)
         return frame.rename_axis("parameter")
 
-    def measure(self, name: str) -> float | None:
-        """The value of a goodness-of-fit measure, such as "aic"."""
-        return on_demand.measure(self, name)
+    @property
+    def aic(self) -> float | None:
+        """Akaike's criterion, 2ν − 2·LLF."""
+        return None if self.llf is None else 2 * self.parameter_count - 2 * self.llf
 
     @property
-    def doubts(self) -> list[str]:
-        """Sentences on what limits trust in this fit."""
-        return wording.doubts_about(self)
+    def aicc(self) -> float | None:
+        """AIC corrected for few rows; None where they are too few for the correction."""
+        size, spare = self.parameter_count, self.data.n - self.parameter_count - 1
+        return None if self.aic is None or spare <= 0 else self.aic + 2 * size * (size + 1) / spare
+
+    def measure(self, name: str) -> float | None:
+        """The value of a goodness-of-fit measure, such as "aic"."""
+        return measure(self, name)
+
+    @property
+    def doubts(self) -> list[Statement]:
+        """What limits trust in this fit."""
+        names = () if self.status == "failed" else self.covariates
+        return list(doubts_about(self, {x: self.parameters[f"beta_{x}"]["p"] for x in names}))
 
     @functools.cached_property
     def held_out(self) -> Curve | None:
@@ -181,7 +144,9 @@ class Fit(Curve):
         refit = on_demand.get(self, "holdout")
         if refit is None or refit.status == "failed":
             return None
-        return Curve(self.model, self.data.known_at(self.data.n - self.holdout), _single(refit))
+        return Curve(
+            self.model, self.data.known_at(self.data.n - self.holdout), as_parameters(refit)
+        )
 
     @property
     def path(self) -> pd.DataFrame | None:
@@ -239,9 +204,6 @@ class Fit(Curve):
             index=pd.RangeIndex(1, len(ends) + 1, name="step"),
         )
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {item.name: getattr(self, item.name) for item in fields(self)}  # not the caches
-
     def __repr__(self) -> str:
         llf = "" if self.llf is None else f", LLF {self.llf:.3f}"
         return f"<Fit {self.label}: {self.status}{llf}>"
@@ -250,10 +212,43 @@ class Fit(Curve):
         return as_html([repr(self)[1:-1], *self.doubts], self.summary())
 
 
-def _single(estimate: Estimate) -> Parameters:
-    rows = (estimate.theta, estimate.beta, estimate.log_omega)
-    return Parameters(*(np.array([row], dtype=float) for row in rows))
-
-
 def _interval(limits: list[float] | None) -> Interval | None:
     return None if limits is None else (limits[0], limits[1])
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A goodness-of-fit measure. `function(fit)` gives a number, or None where there is none."""
+
+    name: str
+    function: Callable[[Fit], float | None]
+    better: Literal["lower", "higher"]
+    _: KW_ONLY
+    criterion: bool = False  # on the scale of AIC, so that exp(-difference / 2) is a likelihood
+    holdout: bool = False  # uses `fit.held_out`, which a comparison then refits in one batch
+
+    def __post_init__(self) -> None:
+        if self.better not in ("lower", "higher"):
+            raise PluginError(f"Measure '{self.name}': set better to 'lower' or 'higher'.")
+
+
+def measure(fit: Fit, wanted: str | Measure) -> float | None:
+    known = fit._details.setdefault("measures", {})
+    if isinstance(wanted, str) and wanted in known:
+        return known[wanted]
+    chosen = find("measures", wanted)
+    if not isinstance(chosen, Measure):
+        raise PluginError(f"'{chosen.name}' is not a measure of a single fit.")
+    if chosen.name in known or fit.status == "failed":
+        return known.get(chosen.name)
+    try:
+        with np.errstate(all="ignore"):
+            value = chosen.function(fit)
+        value = None if value is None or not math.isfinite(value) else float(value)
+    except Exception as error:
+        raise PluginError(
+            f"Measure '{chosen.name}' of plugin {owner(chosen)} failed on {fit.label}: "
+            f"{type(error).__name__}: {error}"
+        ) from error
+    known[chosen.name] = value
+    return value

@@ -6,43 +6,37 @@ import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import numpy as np
-
-from ..errors import PluginError
 from ..fitting.batch import Batch
 from ..fitting.covariance import standard_errors
 from ..fitting.estimate import Estimate
 from ..fitting.profile import profile_intervals
 from ..fitting.search import estimate
-from ..plugins.contributions import Measure
 from ..plugins.parallel import Progress, run_all
-from ..plugins.registry import available, find, owner
+from ..plugins.registry import available
 from .curve import Curve
+from .estimated import Estimated
 from .residuals import judge
 
-if TYPE_CHECKING:
-    from .fit import Fit
 
-
-def _summaries(fits: Sequence[Fit]) -> list[dict[str, Any]]:
+def _summaries(fits: Sequence[Estimated]) -> list[dict[str, Any]]:
     return [{"remaining": _remaining(fit), **judge(fit)} for fit in fits]
 
 
-def _remaining(fit: Fit) -> float | None:
+def _remaining(fit: Estimated) -> float | None:
     left, index = Curve.remaining.fget(fit), fit._family.fault_count  # type: ignore[attr-defined]
     total = "omega" if index is None else fit.model.parameter_names[index]
     return math.inf if left is not None and fit._estimate.limits.get(total) == math.inf else left
 
 
-def _errors(fits: Sequence[Fit]) -> list[list[float] | None]:
+def _errors(fits: Sequence[Estimated]) -> list[list[float] | None]:
     if fits[0].estimator.objective != "likelihood":
         return [None] * len(fits)
     return list(standard_errors(_batch(fits), [fit._estimate for fit in fits]))
 
 
-def _profiles(fits: Sequence[Fit]) -> list[dict[str, list[float] | None]]:
+def _profiles(fits: Sequence[Estimated]) -> list[dict[str, list[float] | None]]:
     if fits[0].estimator.objective != "likelihood":
         return [_NOTHING["profiles"]] * len(fits)
     # Any estimator of the likelihood gives the same profile, so the fastest serves.
@@ -50,19 +44,19 @@ def _profiles(fits: Sequence[Fit]) -> list[dict[str, list[float] | None]]:
     return profile_intervals(_batch(fits), [fit._estimate for fit in fits], estimator)
 
 
-def _holdouts(fits: Sequence[Fit]) -> list[Estimate | None]:
+def _holdouts(fits: Sequence[Estimated]) -> list[Estimate | None]:
     data, kept = fits[0].data, fits[0].data.n - fits[0].holdout
     if not 0 < kept < data.n or data.times[kept - 1] <= 0:
         return [None] * len(fits)
     return list(estimate([fit.model for fit in fits], data.first(kept), fits[0].estimator))
 
 
-def _batch(fits: Sequence[Fit]) -> Batch:
+def _batch(fits: Sequence[Estimated]) -> Batch:
     return Batch([fit.model for fit in fits], fits[0].data)
 
 
 DEFAULT_ESTIMATOR = "newton"
-_COMPUTE: dict[str, Callable[[Sequence[Fit]], list[Any]]] = {
+_COMPUTE: dict[str, Callable[[Sequence[Estimated]], list[Any]]] = {
     "summary": _summaries,
     "errors": _errors,
     "profiles": _profiles,
@@ -76,12 +70,12 @@ _NOTHING: dict[str, Any] = {  # for a failed fit
 }
 
 
-def _compute(name: str, fits: Sequence[Fit]) -> list[Any]:
+def _compute(name: str, fits: Sequence[Estimated]) -> list[Any]:
     return _COMPUTE[name](fits)
 
 
 def prepare(
-    fits: Iterable[Fit],
+    fits: Iterable[Estimated],
     name: str,
     executor: Executor | None = None,
     progress: Progress | None = None,
@@ -96,31 +90,9 @@ def prepare(
             fit._details[name] = value
 
 
-def get(fit: Fit, name: str) -> Any:
+def get(fit: Estimated, name: str) -> Any:
     if fit.status == "failed":
         return _NOTHING[name]
     if name not in fit._details:
         fit._details[name] = _compute(name, [fit])[0]
     return fit._details[name]
-
-
-def measure(fit: Fit, wanted: str | Measure) -> float | None:
-    known = fit._details.setdefault("measures", {})
-    if isinstance(wanted, str) and wanted in known:
-        return known[wanted]
-    chosen = find("measures", wanted)
-    if not isinstance(chosen, Measure):
-        raise PluginError(f"'{chosen.name}' is not a measure of a single fit.")
-    if chosen.name in known or fit.status == "failed":
-        return known.get(chosen.name)
-    try:
-        with np.errstate(all="ignore"):
-            value = chosen.function(fit)
-        value = None if value is None or not math.isfinite(value) else float(value)
-    except Exception as error:
-        raise PluginError(
-            f"Measure '{chosen.name}' of plugin {owner(chosen)} failed on {fit.label}: "
-            f"{type(error).__name__}: {error}"
-        ) from error
-    known[chosen.name] = value
-    return value

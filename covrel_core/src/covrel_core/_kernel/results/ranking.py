@@ -3,19 +3,33 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
 from ..data.series import Array
 from ..errors import InputError
-from ..plugins.contributions import Measure, Ranking
 from ..plugins.registry import available, find
-from .fit import Fit
-from .on_demand import measure
+from .fit import Fit, Measure, measure
 
 DEFAULT_RANKING = "aicc"
 _TIE = 2e-3  # values of a criterion this close differ only by where a search happened to stop
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """A way to combine measures into one score for each fit; higher is better.
+
+    `function(values, weights)` gets a row for each fit and a column for each measure, signed so
+    that higher is better, with NaN where a fit has no value. `weights` are the default weights.
+    """
+
+    name: str
+    function: Callable[[Array, Array], Array]
+    weights: Mapping[str, float]
+    _: KW_ONLY
+    aliases: tuple[str, ...] = ()
 
 
 def resolve(

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ..data.series import Array
-
-if TYPE_CHECKING:
-    from .fit import Fit
+from .estimated import Estimated
 
 _LEAST_EXPECTED = 0.05
 _CLEAR_EXCESS = 2.0  # standard deviations
 
 
-def cells(fit: Fit) -> tuple[Array, Array]:
+def cells(fit: Estimated) -> tuple[Array, Array]:
     """The end and the count of each interval. Failure times are counted in up to 20 equal ones."""
     data = fit.data
     if data.kind == "counts":
@@ -25,7 +23,7 @@ def cells(fit: Fit) -> tuple[Array, Array]:
     return ends, np.diff(np.searchsorted(data.times, ends, side="right"), prepend=0)
 
 
-def judge(fit: Fit) -> dict[str, Any]:
+def judge(fit: Estimated) -> dict[str, Any]:
     """The `dispersion`; and the `lag`, if the last stretch had clearly more than the curve says."""
     ends, seen = cells(fit)
     expected = np.diff(fit.fitted if fit.data.kind == "counts" else fit.mean(ends), prepend=0)

@@ -1,4 +1,4 @@
-"""The verbs: `fit` one model, `compare` many, and `solve` a problem on a fit."""
+"""The verbs: `fit` one model, and `compare` many."""
 
 from __future__ import annotations
 
@@ -6,24 +6,22 @@ import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
-from typing import Any
 
 from ..data.series import Counts, Data, Times
-from ..errors import InputError, PluginError, unknown
+from ..errors import InputError, unknown
 from ..fitting.estimate import Estimate
 from ..fitting.identifiability import redundancy
+from ..fitting.objective import Estimator
 from ..fitting.search import estimate, estimate_stepwise
 from ..models.hazard import Hazard
 from ..models.model import FAMILIES, Model
-from ..plugins.contributions import Estimator, Measure, Problem, Ranking
-from ..plugins.inputs import inputs_of
 from ..plugins.parallel import Progress, run_all
-from ..plugins.registry import available, find, owner, require
-from ..results.answer import Answer
-from ..results.comparison import Comparison
-from ..results.fit import Fit
+from ..plugins.registry import available, find, require
+from ..prediction.comparison import Comparison
+from ..results.fit import Fit, Measure
 from ..results.on_demand import DEFAULT_ESTIMATOR
-from ..results.ranking import resolve
+from ..results.ranking import Ranking, resolve
+from ..statement import Statement
 
 # With more covariates than this, there are too many subsets to try them all.
 MOST_FOR_ALL_SUBSETS = 8
@@ -168,56 +166,24 @@ def _base_models(
 
 def _pool(
     data: Data, bases: Sequence[Model], covariates: Sequence[str] | None, subsets: bool
-) -> tuple[tuple[str, ...], list[str]]:
+) -> tuple[tuple[str, ...], list[Statement]]:
     """The covariates to try, and notes on what was left out or done otherwise."""
     pool, notes = [], []
     for name in _named(data, list(data.covariates) if covariates is None else covariates):
         if reason := redundancy(replace(bases[0], covariates=(name,)), data):
-            notes.append(f"{reason}. It is left out.")
+            notes.append(Statement("fit.covariate_left_out", f"{reason}. It is left out."))
         else:
             pool.append(name)
     if pool and not all(base.takes_covariates(data) for base in bases):
-        notes.append("On failure times the nhpp models take no covariates, and have none here.")
+        text = "On failure times the nhpp models take no covariates, and have none here."
+        notes.append(Statement("fit.covariate_left_out", text))
     if subsets and len(pool) > MOST_FOR_ALL_SUBSETS:
-        notes.append(
+        text = (
             f"{len(pool)} covariates have too many subsets to try them all, so they are searched "
             "stepwise: one is added or dropped at a time, while AIC improves."
         )
+        notes.append(Statement("fit.stepwise", text))
     if not getattr(data, "even", True) and any(b.hazard.family == "discrete" for b in bases):
-        notes.append(
-            "The intervals differ in length. Discrete models ignore that; nhpp ones do not."
-        )
+        text = "The intervals differ in length. Discrete models ignore that; nhpp ones do not."
+        notes.append(Statement("fit.uneven", text))
     return tuple(pool), notes
-
-
-def solve(problem: str | Problem, fit: Fit | Comparison, /, **inputs: Any) -> Answer:
-    """Solve a problem on a fit, or on the best fit of a comparison that suits the problem."""
-    chosen = find("problems", problem)
-    taken = {item.name: item for item in inputs_of(chosen.function)}
-    for name in inputs.keys() - taken.keys():
-        raise unknown(f"input of {chosen.name}", name, taken)
-    for item in taken.values():
-        if item.required and item.name not in inputs:
-            raise InputError(
-                f"{chosen.name} needs the input {item.name} ({item.flag}). {item.help}"
-            )
-    best = fit.best if isinstance(fit, Comparison) else fit
-    candidates = [f for f in fit if f.status != "failed"] if isinstance(fit, Comparison) else [fit]
-    used = next((f for f in candidates if not (chosen.suits and chosen.suits(f))), None)
-    objection = chosen.suits(best) if chosen.suits else None
-    if used is None:
-        raise InputError(str(objection))
-    used._parameters  # noqa: B018 - a failed fit says so here, and not from inside the problem
-    answer = chosen.function(used, **inputs)
-    if not isinstance(answer, Answer):
-        raise PluginError(
-            f"Problem '{chosen.name}' of plugin {owner(chosen)} must return an Answer(table, "
-            f"sentences, values), not {type(answer).__name__}."
-        )
-    doubts = [*answer.doubts, *used.doubts]
-    if isinstance(fit, Comparison):
-        passed_over = [f"{objection} This rests on {used.label}, the best model that serves."]
-        doubts = [*fit.warnings, *(passed_over if objection else []), *doubts]
-    model = {"hazard": used.hazard, "covariates": list(used.covariates), "status": used.status}
-    values = {"problem": chosen.name, "model": model, **answer.values}
-    return replace(answer, values=values, doubts=list(dict.fromkeys(doubts)))

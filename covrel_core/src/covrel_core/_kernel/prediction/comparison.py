@@ -4,23 +4,33 @@ from __future__ import annotations
 
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from ...text import as_html
 from ..data.series import Data
 from ..errors import InputError, PluginError
-from ..plugins.contributions import DataCheck, Measure, Ranking
 from ..plugins.registry import available, find
-from . import on_demand, recommendation
-from .fit import Fit
-from .ranking import rank, resolve
+from ..results import on_demand
+from ..results.fit import Fit, Measure
+from ..results.ranking import Ranking, rank, resolve
+from ..statement import Statement, coded, stated
+from . import recommendation
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _CLOSE = 4.0
+_WORDS = ("warnings", "sentences", "doubts", "notes")
+
+
+@dataclass(frozen=True)
+class DataCheck:
+    """A test of the data as such: `function(data)` gives a warning to show first, or None."""
+
+    name: str
+    function: Callable[[Data], str | None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +42,9 @@ class Comparison:
     scores: tuple[float | None, ...]
     rank_by: str
     options: Mapping[str, Any]  # the arguments of `compare` that give these fits
-    notes: tuple[str, ...] = ()  # on how the comparison was made
+    notes: tuple[Statement, ...] = ()  # on how the comparison was made
+    # The kernel knows no file format: the module that defines the saved one supplies this.
+    _write: ClassVar[Callable[[Comparison, str | os.PathLike[str]], None]]
 
     @property
     def best(self) -> Fit:
@@ -45,20 +57,24 @@ class Comparison:
         return self.fits[0]
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Statement]:
         """What is amiss with the data whatever the model, such as a lack of growth."""
         checks = [item for item in available("measures").values() if isinstance(item, DataCheck)]
-        return [warning for check in checks if (warning := check.function(self.data))]
+        found = [warning for check in checks if (warning := check.function(self.data))]
+        return stated(found, "data.check", "warning")
 
     @property
-    def sentences(self) -> list[str]:
+    def sentences(self) -> list[Statement]:
         """The recommended model and its remaining defects, in words."""
-        return recommendation.sentences(self)
+        return recommendation.sentences(self.fits, self.scores[0], self.rank_by, self._rivals())
 
     @property
-    def doubts(self) -> list[str]:
+    def doubts(self) -> list[Statement]:
         """Sentences on what limits trust in the recommendation."""
-        return recommendation.doubts(self)
+        return recommendation.doubts(self.fits, self._rivals())
+
+    def _rivals(self) -> list[Fit]:
+        return self.rivals(self.fits[0])
 
     def rivals(self, fit: Fit | None = None) -> list[Fit]:
         """The other fits that the data support about as well as `fit`, by default the best.
@@ -119,21 +135,20 @@ class Comparison:
         records = self._records(None, None, intervals=True)
         for record, fit in zip(records, self.fits, strict=True):
             record |= {"unbounded": fit.remaining == math.inf, "parameters": fit.parameters}
-        return {
-            "data": describe_data(self.data),
-            "options": dict(self.options),
-            "fits": records,
-            "warnings": self.warnings,
-            "sentences": self.sentences,
-            "doubts": self.doubts,
-            "notes": list(self.notes),
-        }
+        words = {name: list(getattr(self, name)) for name in _WORDS}
+        about = {"data": describe_data(self.data), "options": dict(self.options)}
+        return {**about, "fits": records, **words, "statements": coded(**words)}
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the data, options and fits to a JSON file that `load` opens without refitting."""
-        from ..._io.saved import save
+        """Write the data, options and fits to a JSON file that `load` opens without refitting.
 
-        save(self, path)
+        Args:
+            path: The file, which is replaced whole or not at all.
+
+        Raises:
+            InputError: If it cannot be written.
+        """
+        Comparison._write(self, path)
 
     def _records(
         self, top: int | None, measures: Sequence[str] | None, intervals: bool
@@ -183,11 +198,7 @@ class Comparison:
 
 
 def _criteria(fit: Fit) -> tuple[float, float]:
-    """AIC and AICc, which the core needs whatever measures are installed."""
-    size, rows = fit.parameter_count, fit.data.n
-    deviance = math.inf if fit.llf is None else -2 * fit.llf
-    corrected = 2 * size * rows / (rows - size - 1) if rows > size + 1 else math.inf
-    return deviance + 2 * size, deviance + corrected
+    return math.inf if fit.aic is None else fit.aic, math.inf if fit.aicc is None else fit.aicc
 
 
 def _measured(fit: Fit, name: str, known: Mapping[str, Measure]) -> float | None:

@@ -1,0 +1,50 @@
+"""The whole hook surface. Each hook takes no argument and returns a list.
+
+The registry takes each kind of contribution, and the types allowed in it, from these annotations.
+"""
+
+# mypy: disable-error-code="empty-body"
+import click
+import pluggy
+
+from ._io.reading.reader import Reader
+from ._io.result_option import ResultOption
+from ._kernel.fitting.objective import Estimator
+from ._kernel.models.hazard import Hazard
+from ._kernel.prediction.comparison import DataCheck
+from ._kernel.results.fit import Measure
+from ._kernel.results.ranking import Ranking
+from ._kernel.verbs.problems import Problem
+
+hookspec = pluggy.HookspecMarker("covrel")
+hookimpl = pluggy.HookimplMarker("covrel")
+
+
+@hookspec
+def covrel_hazards() -> list[Hazard]:
+    """Hazards of any family, as made by `@discrete_hazard` and its siblings."""
+
+
+@hookspec
+def covrel_measures() -> list[Measure | Ranking | DataCheck]:
+    """`Measure`s of fit, `Ranking`s that combine them, and `DataCheck`s."""
+
+
+@hookspec
+def covrel_estimators() -> list[Estimator]:
+    """`Estimator`s: ways to maximise a likelihood."""
+
+
+@hookspec
+def covrel_problems() -> list[Problem]:
+    """`Problem`s to solve on a fit."""
+
+
+@hookspec
+def covrel_readers() -> list[Reader]:
+    """`Reader`s of file formats."""
+
+
+@hookspec
+def covrel_commands() -> list[click.Command | ResultOption]:
+    """Subcommands as `click.Command`s, and `ResultOption`s for the commands that print."""

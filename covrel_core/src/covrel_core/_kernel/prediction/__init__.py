@@ -1,0 +1,1 @@
+"""Many fits of one data set, and what they say together."""

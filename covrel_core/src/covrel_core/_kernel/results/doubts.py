@@ -1,0 +1,63 @@
+"""What limits trust in one fit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+
+from ...text import number
+from ..statement import Statement
+from . import on_demand
+from .estimated import Estimated
+from .residuals import cells
+
+_CHI_SQUARE_Z = 1.645  # one-sided 95%
+
+
+def defects(value: float) -> str:
+    return f"{value:.1f}" if value < 100 else number(value, 3)
+
+
+def doubts_about(fit: Estimated, p_values: Mapping[str, float | None]) -> Iterator[Statement]:
+    if fit.status == "failed":
+        yield Statement("fit.failed", f"{fit.label} could not be fitted: {fit.reason}.", "doubt")
+        return
+    data, size, summary = fit.data, fit.parameter_count, on_demand.get(fit, "summary")
+    if lag := summary["lag"]:
+        text = (
+            f"Lately there were more failures than {fit.label} accounts for: {lag['seen']:,.0f} in "
+            f"the last {lag['share']:.0%} of the time, where it expects "
+            f"{defects(lag['expected'])}. It is likely to be too hopeful."
+        )
+        yield Statement("fit.lags", text, "warning")
+    if fit.status == "boundary":
+        yield Statement("fit.boundary", f"{fit.label} ends on a boundary: {fit.reason}.", "doubt")
+    if fit.estimator.objective != "likelihood":
+        text = "Least squares on running totals gives no standard errors or intervals."
+        yield Statement("fit.no_intervals", text, "doubt")
+    elif (dispersion := summary["dispersion"]) and dispersion > _most_dispersion(fit):
+        text = (
+            "The model is far from the data, so its intervals mean little."
+            if dispersion > 1000
+            else f"The data vary more than the model allows (dispersion {dispersion:.1f}), so "
+            "the intervals of its parameters and remaining defects should be about "
+            f"{math.sqrt(dispersion):.1f} times as wide."
+        )
+        yield Statement("fit.dispersion", text, "doubt")
+    if min(data.n, data.failures) < 4 * size:
+        few = f"{data.n} rows" if data.n <= data.failures else f"{data.failures} failures"
+        text = f"{few} are few for {size} parameters, so the estimates are fragile."
+        yield Statement("fit.few_data", text, "doubt")
+    if fit.family == "discrete" and not getattr(data, "even", True):
+        text = "The intervals differ in length, which the discrete family ignores."
+        yield Statement("fit.uneven", text, "doubt")
+    for name, p in p_values.items():
+        if p is not None and p > 0.05:
+            text = f"The effect of {name} is not clearly other than 0 (p = {p:.2f})."
+            yield Statement("fit.unclear_effect", text, "doubt")
+
+
+def _most_dispersion(fit: Estimated) -> float:
+    """Where Pearson's χ² turns significant, by the cube-root approximation of its quantile."""
+    ninth = 2 / (9 * (len(cells(fit)[0]) - fit.parameter_count))
+    return max(1.2, (1 - ninth + _CHI_SQUARE_Z * math.sqrt(ninth)) ** 3)

@@ -1,0 +1,78 @@
+"""A curve with its estimate: the part of a fit from which all its other figures follow."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from ..data.series import Array
+from ..errors import InputError
+from ..fitting.estimate import Estimate, Status
+from ..fitting.objective import Estimator
+from ..models.family import Parameters
+from .curve import Curve
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimated(Curve):
+    estimator: Estimator
+    holdout: int  # how many rows `held_out` leaves out
+    _estimate: Estimate
+    # What is costly and not always wanted, by its name in `on_demand`. Saved with the fit.
+    _details: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def hazard(self) -> str:
+        return self.model.hazard.name
+
+    @property
+    def family(self) -> str:
+        return self.model.hazard.family
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        return self.model.covariates
+
+    @property
+    def label(self) -> str:
+        return self.model.label
+
+    @property
+    def status(self) -> Status:
+        """converged; boundary, where the best value is a limit; or failed."""
+        return self._estimate.status
+
+    @property
+    def reason(self) -> str | None:
+        """Why the status is not converged."""
+        return self._estimate.reason
+
+    @property
+    def llf(self) -> float | None:
+        return self._estimate.llf
+
+    @property
+    def parameter_count(self) -> int:
+        """ν: the hazard's parameters, the coefficients, and ω."""
+        return len(self.model.parameter_names) + 1
+
+    @functools.cached_property
+    def _parameters(self) -> Parameters:
+        if self.status == "failed":
+            raise InputError(f"{self.label} could not be fitted: {self.reason}. Use another model.")
+        return as_parameters(self._estimate)
+
+    @functools.cached_property
+    def fitted(self) -> Array:
+        return super().fitted
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}  # not the caches
+
+
+def as_parameters(estimate: Estimate) -> Parameters:
+    rows = (estimate.theta, estimate.beta, estimate.log_omega)
+    return Parameters(*(np.array([row], dtype=float) for row in rows))
