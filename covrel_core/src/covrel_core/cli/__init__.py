@@ -2,14 +2,16 @@
 
 from ._data_command import DataCommand, data_command
 from ._main import main
-from ._opened_data import Job
-from ._options import NAMES, NUMBERS, format_option, options_for
+from ._opened_data import Groups, Job
+from ._options import CHANCE, NAMES, NUMBERS, format_option, options_for
 from ._output import Output, cells, note, show, to_csv
 
 __all__ = [
+    "CHANCE",
     "NAMES",
     "NUMBERS",
     "DataCommand",
+    "Groups",
     "Job",
     "Output",
     "cells",

@@ -16,8 +16,9 @@ from .._kernel.errors import InputError
 from .._kernel.plugins.registry import available
 from .._kernel.prediction.comparison import describe_data
 from .._kernel.results.answer import Answer
+from .._kernel.statement import Statement
 from ._many_data_sets import run_many
-from ._opened_data import Job, Request, account
+from ._opened_data import Groups, Job, Request, account, account_of_groups
 from ._options import data_options, model_options, option_of, output_options
 from ._output import Output, made, note, show
 from ._workers import ProgressBar, workers
@@ -31,18 +32,24 @@ _EPILOG = (
 
 
 def data_command(
-    name: str, *, options: Sequence[click.Option] = (), models: bool = True, prints: bool = True
+    name: str,
+    *,
+    options: Sequence[click.Option] = (),
+    models: bool = True,
+    prints: bool = True,
+    grouped: Function | None = None,
 ) -> Callable[[Function], DataCommand]:
     """Make a command of `function(job, **its_options)`, which returns an `Output` or an `Answer`.
 
     Its options are `options`, and any `@click.option` below this decorator. It gains DATA and the
     shared options. Set `models=False` if it fits nothing, and `prints=False` if it writes a file
-    and returns None.
+    and returns None. With --by, `grouped(groups, **its_options)` is called in its place, once, with
+    the `Groups`.
     """
 
     def make(function: Function) -> DataCommand:
         own = [*options, *reversed(getattr(function, "__click_params__", []))]
-        return DataCommand(name, function, own, models, prints)
+        return DataCommand(name, function, own, models, prints, grouped)
 
     return make
 
@@ -53,11 +60,18 @@ class DataCommand(click.Command):
     own_options: list[click.Option]
 
     def __init__(
-        self, name: str, function: Function, own: list[click.Option], models: bool, prints: bool
+        self,
+        name: str,
+        function: Function,
+        own: list[click.Option],
+        models: bool,
+        prints: bool,
+        grouped: Function | None,
     ) -> None:
         super().__init__(name, callback=self._run, help=function.__doc__, epilog=_EPILOG)
         self.own_options = own
         self._function, self._models, self._prints = function, models, prints
+        self._grouped = grouped
 
     def run(self, job: Job, /, **options: Any) -> Output | None:
         """The result on `job`, unprinted. Options that are left out have their defaults."""
@@ -103,6 +117,11 @@ class DataCommand(click.Command):
                 with formatter.section(title):
                     formatter.write_dl(rows)
 
+    def _tell(self, lines: Sequence[Statement]) -> None:
+        for line in lines:
+            if line.severity != "warning" or not self._prints:  # the result shows those
+                note(line)
+
     def _run(self, paths: tuple[str, ...], **values: Any) -> None:
         def given(title: str) -> dict[str, Any]:
             pairs = (
@@ -110,9 +129,13 @@ class DataCommand(click.Command):
             )
             return {name: value for name, value in pairs if value is not None and value != ()}
 
-        source = click.get_current_context().get_parameter_source
+        context = click.get_current_context()
         typed = click.core.ParameterSource.COMMANDLINE
-        reading = {k: v for k, v in given("Columns and rows").items() if source(k) == typed}
+        reading = {
+            k: v
+            for k, v in given("Columns and rows").items()
+            if context.get_parameter_source(k) == typed
+        }
         reading |= {"reader": values["reader"]} if values["reader"] else {}
         if values["sheet"] and values["all_sheets"]:
             raise InputError("Give --sheet or --all-sheets, not both.")
@@ -129,30 +152,41 @@ class DataCommand(click.Command):
         function = functools.partial(_call, self._function, own)
         style, top = values.get("style", "table"), values.get("top")
         several = len(paths) > 1 or request.all_sheets
+        grouped = self._grouped if request.by and not several else None
+        many = several or (request.by and not grouped)
+        if (many and (targets or not self._prints)) or (grouped and kept):
+            raise InputError("A file holds one data set's results. Give one DATA, without --by.")
         with workers(values["jobs"], values["scheduler"]) as executor:
-            if several or request.by:
-                if targets or not self._prints:
-                    raise InputError(
-                        "A file holds one data set's results. Give one DATA, without --by."
-                    )
-                run_many(function, request, paths, several, style, top, executor)
-                return
-            ((_, job),) = request.jobs(paths[0])
-            if isinstance(job, InputError):
-                raise job
-            for line in account(job):
-                note(line)
-            job = replace(job, top=top, executor=executor, progress=ProgressBar())
-            output = function(job)
+            if many:
+                context.exit(run_many(function, request, paths, several, style, top, executor))
+            if grouped:
+                source = Source.open(paths[0], request.sheet)
+                found = request.groups(source)
+                jobs = {key: job for key, job in found.items() if isinstance(job, Job)}
+                errors = {key: job for key, job in found.items() if isinstance(job, InputError)}
+                groups = Groups(
+                    str(request.by), jobs, errors, top, executor, ProgressBar(), source, request
+                )
+                self._tell(lines := account_of_groups(groups))
+                output = _with_account(_output(grouped, own, groups), lines)
+            else:
+                ((_, job),) = request.jobs(paths[0])
+                if isinstance(job, InputError):
+                    raise job
+                job = replace(job, top=top, executor=executor, progress=ProgressBar())
+                self._tell(account(job))
+                output = function(job)
             for export, path in files.items():
                 if path and output:
                     export.function(output.result, path)
-            if values["save"]:
-                job.comparison.save(values["save"])
+            if kept:
+                job.comparison.save(kept)
             if output:
                 show(output, style, top)
-            for path in targets:
-                note(f"Wrote {path}.")
+        for path in targets:
+            note(f"Wrote {path}.")
+        if output and output.exit_status:
+            context.exit(output.exit_status)
 
 
 def _protect(paths: Sequence[str], targets: Sequence[str]) -> None:
@@ -165,7 +199,7 @@ def _may_be_replaced(path: str) -> bool:
     return not os.path.isfile(path) or not os.path.getsize(path) or Source.open(path).is_saved
 
 
-def _output(function: Function, options: Mapping[str, Any], job: Job) -> Output | None:
+def _output(function: Function, options: Mapping[str, Any], job: Job | Groups) -> Output | None:
     output = function(job, **options)
     if isinstance(output, Answer):
         words: Any = {"sentences": output.sentences, "doubts": output.doubts}
@@ -176,5 +210,20 @@ def _output(function: Function, options: Mapping[str, Any], job: Job) -> Output 
 def _call(function: Function, options: Mapping[str, Any], job: Job) -> Output | None:
     if (output := _output(function, options, job)) is None:
         return None
-    values = output.values
-    return replace(output, values=lambda: {"data": describe_data(job.data), **made(values)})
+    values, fitted = output.values, vars(job).get("comparison")
+    output = replace(
+        output,
+        values=lambda: {"data": describe_data(job.data), **made(values)},
+        notes=[*(fitted.notes if fitted else ()), *output.notes],
+    )
+    return _with_account(output, account(job))
+
+
+def _with_account(output: Output | None, lines: Sequence[Statement]) -> Output | None:
+    if output is None:
+        return None
+    warnings = dict.fromkeys([*(x for x in lines if x.severity == "warning"), *output.warnings])
+    doubts = [x for x in output.doubts if x not in warnings]
+    shown = {*warnings, *output.sentences, *doubts}
+    notes = [x for x in dict.fromkeys([*lines, *output.notes]) if x not in shown]
+    return replace(output, warnings=list(warnings), doubts=doubts, notes=notes)

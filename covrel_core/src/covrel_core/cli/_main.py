@@ -9,7 +9,8 @@ import click
 
 from .._kernel.errors import InputError
 from .._kernel.plugins.registry import available, plugins
-from ._commands import fit_command, plugins_command, simulate_command, solve_command
+from ._commands import plugins_command, simulate_command, solve_command
+from ._fit_command import fit_command
 from ._output import WIDTH, fault, note
 
 

@@ -12,6 +12,7 @@ import click
 
 from .._kernel.errors import InputError
 from .._kernel.plugins.parallel import run_all
+from .._kernel.statement import coded
 from ._opened_data import Job, Request, account
 from ._output import Output, document, fault, for_people, made, note, show, to_csv, to_json
 from ._workers import ProgressBar
@@ -21,11 +22,13 @@ from ._workers import ProgressBar
 class _Result:
     """Plain data, which a worker can send back."""
 
-    error: str | None = None
-    row: dict[str, Any] | None = None
-    content: Any = None
     warnings: Sequence[str] = ()
     doubts: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    exit_status: int = 0
+    error: str | None = None
+    row: dict[str, object] | None = None
+    content: Any = None
 
 
 def run_many(
@@ -36,7 +39,8 @@ def run_many(
     style: str,
     top: int | None,
     executor: Executor | None,
-) -> None:
+) -> int:
+    """Print the result of `function` on each data set, and return the exit status."""
     paths = list(dict.fromkeys(paths))
     alike = len({os.path.basename(path) for path in paths}) < len(paths)
     named = [pair for path in paths for pair in request.jobs(path, path if alike else None)]
@@ -51,7 +55,7 @@ def run_many(
         _show_each(names, results, style)
     if bad := [name for name, result in zip(names, results, strict=True) if result.error]:
         note(f"{len(bad)} of {len(names)} data sets could not be analysed; the first is {bad[0]}.")
-        raise click.exceptions.Exit(2)
+    return 2 if bad else max((result.exit_status for result in results), default=0)
 
 
 def _run_one(
@@ -65,17 +69,17 @@ def _run_one(
         if isinstance(job, InputError):
             raise job
         output = function(replace(job, top=top))
-        words: Any = {"warnings": list(output.warnings), "doubts": list(output.doubts)}
+        result = _Result(output.warnings, output.doubts, output.notes, output.exit_status)
         if as_row and output.row is not None:
-            return _Result(row=dict(made(output.row)), **words)
+            return replace(result, row=dict(made(output.row)))
         if style in ("json", "csv"):
             content = document(output) if style == "json" else made(output.table)
-            return _Result(content=content, **words)
-        return _Result(content=for_people(output, style, top))
+            return replace(result, content=content)
+        return replace(result, content=for_people(output, style, top))
     except InputError as error:
-        return _Result(str(error))
+        return _Result(error=str(error))
     except Exception as error:
-        return _Result(fault(error))
+        return _Result(error=fault(error))
 
 
 def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
@@ -93,6 +97,8 @@ def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
         for name, result in zip(names, results, strict=True)
     ]
     table = pd.DataFrame(rows, dtype=object)
+    for row, r in zip(rows, results, strict=True):
+        row["statements"] = coded(warnings=r.warnings, doubts=r.doubts, notes=r.notes)
     shown = table.drop(columns=["warnings", "error"]).assign(doubts=table["doubts"].map(len))
     shown["name"] = [
         name + (" (error)" if result.error else " *" if result.warnings else "")

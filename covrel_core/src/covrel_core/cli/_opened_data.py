@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -15,7 +15,9 @@ from .._kernel.data.series import Data
 from .._kernel.errors import InputError, unknown
 from .._kernel.plugins.parallel import Progress
 from .._kernel.prediction.comparison import Comparison
+from .._kernel.statement import Statement, stated
 from .._kernel.verbs.analysis import compare
+from ..text import counted
 
 _RANKING = ("rank_by", "weights")
 _MODEL_OPTIONS = set(inspect.signature(compare).parameters) - {"data", "executor", "progress"}
@@ -87,7 +89,7 @@ def _refuse_if_saved(source: Source) -> None:
         )
 
 
-def account(job: Job) -> list[str]:
+def account(job: Job) -> list[Statement]:
     """What was read, in one line, and then the reader's notes."""
     data = job.data
     rows = (
@@ -97,7 +99,53 @@ def account(job: Job) -> list[str]:
     parts = [f"Read {data.name}: {kind}, {rows}, {data.failures:,} failures", data.description]
     if job.saved:
         parts.append(f"{len(job.saved)} saved fits")
-    return ["; ".join(part.rstrip(".") for part in parts if part) + ".", *data.notes]
+    line = "; ".join(part.rstrip(".") for part in parts if part) + "."
+    return [Statement("data.read", line), *stated(data.notes, "plugin.text")]
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """All the groups that --by makes of one file. `top`, `executor` and `progress` are as in `Job`.
+
+    by:     the column, as the user named it.
+    jobs:   each group that could be read, by its value in that column.
+    errors: why each other group could not.
+    """
+
+    by: str
+    jobs: Mapping[str, Job]
+    errors: Mapping[str, InputError]
+    top: int | None
+    executor: Executor | None
+    progress: Progress | None
+    _source: Source
+    _request: Request
+
+    def open(self, where: Sequence[str] = ()) -> Job:
+        """The ungrouped rows as one job; with `where`, those that also meet these conditions.
+
+        Raises:
+            InputError: They make no data set.
+        """
+        request = self._request
+        reading = {**request.reading, "where": [*request.reading.get("where", ()), *where]}
+        return Job.open(self._source, first=request.first, **request.models, **reading)
+
+
+def account_of_groups(groups: Groups) -> list[Statement]:
+    """What was read, the notes that hold for every group, and one warning of each kind."""
+    notes = {name: account(job)[1:] for name, job in groups.jobs.items()}
+    size = counted(len(notes) + len(groups.errors), "group")
+    lines = [Statement("data.read", f"Read {groups._source.name}: {size} by {groups.by}.")]
+    for name, own in notes.items():
+        for x in own:
+            if all(x in others for others in notes.values()):
+                lines.append(x)
+            elif x.severity == "warning" and x.code not in (line.code for line in lines):
+                hit = sum(x.code in (y.code for y in others) for others in notes.values())
+                more = f" Likewise in {counted(hit - 1, 'other group')}." if hit > 1 else ""
+                lines.append(Statement(x.code, f"{name}: {x}{more}", "warning"))
+    return list(dict.fromkeys(lines))
 
 
 @dataclass(frozen=True)
@@ -122,23 +170,26 @@ class Request:
         title = title or source.name
         for sheet in names or [self.sheet]:
             label = f"{title} [{sheet}]" if names else title
-            reading = {**self.reading, **({"sheet": sheet} if sheet else {})}
             try:
-                yield from self._jobs_in(source, label, reading)
+                part = Source.open(source, sheet)
+                if self.by is None:
+                    yield label, Job.open(part, first=self.first, **self.models, **self.reading)
+                else:
+                    found = self.groups(part).items()
+                    yield from ((f"{label}, {self.by} = {key}", job) for key, job in found)
             except InputError as error:
                 yield label, error
 
-    def _jobs_in(
-        self, source: Source, label: str, reading: Mapping[str, Any]
-    ) -> Iterator[tuple[str, Job | InputError]]:
-        if self.by is None:
-            yield label, Job.open(source, first=self.first, **self.models, **reading)
-            return
+    def groups(self, source: Source) -> dict[str, Job | InputError]:
         _refuse_if_saved(source)
-        groups = read_groups(source, self.by, covariates=self.models.get("covariates"), **reading)
+        covariates = self.models.get("covariates")
+        found: dict[str, Job | InputError] = {}
+        groups = read_groups(source, str(self.by), covariates=covariates, **self.reading)
         for key, item in groups.items():
             try:
-                job = item if isinstance(item, InputError) else _cut(item, self.first, self.models)
+                found[key] = (
+                    item if isinstance(item, InputError) else _cut(item, self.first, self.models)
+                )
             except InputError as error:
-                job = error
-            yield f"{label}, {self.by} = {key}", job
+                found[key] = error
+        return found

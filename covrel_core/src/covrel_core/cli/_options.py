@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from decimal import Decimal
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
@@ -47,10 +49,32 @@ class _Finite(click.ParamType):
     name = "number"
 
     def convert(self, value: Any, param: Any, ctx: Any) -> Any:
-        number = click.FLOAT.convert(value, param, ctx)
+        text = str(value).strip()
+        number = click.FLOAT.convert(text.removesuffix("%"), param, ctx)
         if not math.isfinite(number):
             self.fail(f"'{value}' is not a finite number.", param, ctx)
-        return number
+        # In decimals, so that 99.9% is the very float that 0.999 is.
+        return float(Decimal(str(number)) / 100) if text.endswith("%") else number
+
+
+class _Chance(_Finite):
+    name = "chance"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        if not 0 < (chance := super().convert(value, param, ctx)) < 1:
+            self.fail(f"it must lie between 0 and 1, such as 0.9 or 90%, not {value}.", param, ctx)
+        return chance
+
+
+class _NumberOrText(click.ParamType):
+    name = "value"
+
+    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+        try:
+            number = float(value)
+        except ValueError:
+            return value
+        return _FINITE.convert(number, param, ctx)
 
 
 class _OrWords(click.ParamType):
@@ -66,15 +90,22 @@ class _OrWords(click.ParamType):
 
 NAMES = _Names()  # "E,F" as a list; "none" is the empty list
 NUMBERS = _Numbers()  # "E=2,F=20" as a dict
+CHANCE = _Chance()  # "0.95" or "95%" as 0.95; above 0 and below 1
 _FINITE = _Finite()
+_TYPES: dict[type, click.ParamType] = {
+    float: _FINITE,
+    int: click.INT,
+    dict: NUMBERS,
+    object: _NumberOrText(),
+    Path: click.Path(dir_okay=False),
+}
 
 
 def option_of(item: Input) -> click.Option:
     if item.type is bool:
         flags = f"{item.flag}/--no-{item.flag[2:]}" if item.default else item.flag
         return click.Option([flags], is_flag=True, default=bool(item.default), help=item.help)
-    types: dict[type, click.ParamType] = {float: _FINITE, int: click.INT, dict: NUMBERS}
-    kind = types.get(item.type, click.STRING)
+    kind = _TYPES.get(item.type, click.STRING)
     if item.choices:
         kind = click.Choice(item.choices) if item.type is str else _OrWords(kind, item.choices)
     default: dict[str, Any] = {} if item.default is None else {"default": item.default}

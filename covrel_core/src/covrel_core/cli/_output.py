@@ -38,6 +38,8 @@ class Output:
     shown:   the table for people to read, if it differs from `table`.
     row:     this result's line in a table of many files; without it each is printed in turn.
     result:  what a `ResultOption` such as --plot is given.
+    notes:   what was said on standard error, for the statements of JSON.
+    exit_status: set after printing. Of many data sets the highest counts, but 2 if one is bad.
     """
 
     table: pd.DataFrame | Callable[[], pd.DataFrame]
@@ -49,6 +51,8 @@ class Output:
     sentences: Sequence[str] = ()  # below it
     doubts: Sequence[str] = ()
     result: Any = field(default=None, repr=False)
+    notes: Sequence[str] = ()
+    exit_status: int = 0
 
 
 def made(part: Any) -> Any:
@@ -85,7 +89,7 @@ def show(output: Output, style: str = "table", top: int | None = None) -> None:
 
 def document(output: Output) -> dict[str, Any]:
     words = {name: list(getattr(output, name)) for name in ("warnings", "sentences", "doubts")}
-    return {**made(output.values), **words, "statements": coded(**words)}
+    return {**made(output.values), **words, "statements": coded(**words, notes=output.notes)}
 
 
 def to_json(values: Mapping[str, Any]) -> str:

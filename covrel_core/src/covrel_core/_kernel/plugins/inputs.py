@@ -5,6 +5,7 @@ import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from ..errors import PluginError
@@ -14,6 +15,7 @@ from ..errors import PluginError
 class Input:
     """One input. `type` is float, int, str, bool, list (of text) or dict (name to number).
 
+    It is object for `float | str`, and Path for a union with Path: a file, named by text.
     `choices` are the words that it takes: instead of a value, or for a str the only values.
     """
 
@@ -38,7 +40,9 @@ def inputs_of(function: Callable[..., Any]) -> list[Input]:
             hint = eval(hint, inspect.unwrap(function).__globals__)
         kinds, choices, text = _unpack(hint)
         kind = kinds[0] if kinds else str
-        if kind not in (float, int, str, bool, list, dict):
+        if Path in kinds or {*kinds} == {float, str}:
+            kind = Path if Path in kinds else object
+        elif kind not in (float, int, str, bool, list, dict):
             raise PluginError(
                 f"Input '{parameter.name}' of {function.__name__} has no usable type. Annotate "
                 "it as float, int, str, bool, list[str], dict[str, float] or a Literal."

@@ -1,0 +1,91 @@
+"""What the runner does for every plugin's command."""
+
+import json
+from dataclasses import replace
+
+import click
+import covrel_core as cr
+import pandas as pd
+import pytest
+from covrel_core import cli
+from support import refusal, run, run_json
+
+ODD = cr.Statement("data.odd", "These rows look odd.", "warning")
+
+
+def inputs(fit, share: float = 0.5, horizon: float | str | None = None):
+    pass
+
+
+def together(groups, **options):
+    found = {name: job.data.failures for name, job in groups.jobs.items()}
+    values = {"by": groups.by, "found": found, "bad": list(groups.errors)}
+    return cli.Output(pd.DataFrame(), values | {"a": groups.open(["team=a"]).data.failures})
+
+
+@cli.data_command("gate", options=cli.options_for(inputs), grouped=together)
+@click.option("--level", type=cli.CHANCE)
+def gate(job, **options):
+    found = job.data.failures
+    return cli.Output(pd.DataFrame(), options, row={"found": found}, exit_status=3 * (found > 20))
+
+
+def read_odd(source):
+    return replace(cr.Counts([5, 3, 2, 1, 1, 0]), notes=(ODD, "A plain note."))
+
+
+@pytest.fixture(autouse=True)
+def registered(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "few.csv").write_text("FC\n5\n3\n1\n")
+    (tmp_path / "x.odd").write_text("odd")
+    items = [gate, cr.Reader("odd", read_odd, lambda source: source.name.endswith(".odd"))]
+    for item in items:
+        cr.register(item)
+    yield
+    for item in items:
+        cr.unregister(item.name)
+
+
+@pytest.mark.parametrize("flag", ["share", "level"])
+@pytest.mark.parametrize(("typed", "value"), [("95%", 0.95), ("99.9 %", 0.999), ("0.07", 0.07)])
+def test_a_percentage_is_the_same_float(flag, typed, value):
+    assert run_json("gate", "few.csv", f"--{flag}", typed)[flag] == value
+
+
+@pytest.mark.parametrize("typed", ["95", "100%", "0", "nan%", "%"])
+def test_what_is_no_chance_is_refused(typed):
+    assert "--level" in refusal("gate", "few.csv", "--level", typed)
+
+
+@pytest.mark.parametrize(("typed", "value"), [("4", 4.0), ("4w", "4w"), ("2027-03-15",) * 2])
+def test_a_length_is_a_number_or_text(typed, value):
+    assert run_json("gate", "few.csv", "--horizon", typed)["horizon"] == value
+
+
+def test_the_exit_status_is_set_after_printing_and_the_worst_counts():
+    unmet = run("gate", "example:weekly", "--format", "json")
+    assert unmet.exit_code == 3 and json.loads(unmet.stdout)["share"] == 0.5
+    assert run("gate", "few.csv", "x.odd").exit_code == 0
+    assert run("gate", "example:weekly", "few.csv").exit_code == 3
+    assert run("gate", "example:weekly", "absent.csv").exit_code == 2
+
+
+def test_a_command_can_take_all_groups_at_once(tmp_path):
+    rows = [f"{team},{n * k}" for team, k in zip("abc", (1, 2, 0), strict=True) for n in (4, 2, 1)]
+    (tmp_path / "teams.csv").write_text("\n".join(["team,defects", *rows]))
+    result = run_json("gate", "teams.csv", "--by", "team")
+    assert (result["found"], result["bad"], result["a"]) == ({"a": 7, "b": 14}, ["c"], 7)
+
+
+def test_a_readers_warning_is_a_warning_of_every_command():
+    assert run("trend", "x.odd").stdout.startswith(ODD)
+    assert ODD in run("trend", "x.odd", "--format", "csv").stderr
+    alone, in_a_row = (
+        run_json("trend", "x.odd"),
+        run_json("trend", "x.odd", "few.csv")["results"][0],
+    )
+    for result in (alone, in_a_row):
+        said = {x["text"]: x["severity"] for x in result["statements"]}
+        assert result["warnings"] == [ODD]
+        assert (said[ODD], said["A plain note."]) == ("warning", "note")
