@@ -179,7 +179,7 @@ class DataCommand(click.Command):
             for export, path in files.items():
                 if path and output:
                     export.function(output.result, path)
-            if kept:
+            if kept and isinstance(job, Job):
                 job.comparison.save(kept)
             if output:
                 show(output, style, top)

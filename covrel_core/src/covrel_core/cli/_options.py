@@ -50,7 +50,7 @@ class _Finite(click.ParamType):
 
     def convert(self, value: Any, param: Any, ctx: Any) -> Any:
         text = str(value).strip()
-        number = click.FLOAT.convert(text.removesuffix("%"), param, ctx)
+        number: float = click.FLOAT(text.removesuffix("%"), param, ctx)
         if not math.isfinite(number):
             self.fail(f"'{value}' is not a finite number.", param, ctx)
         # In decimals, so that 99.9% is the very float that 0.999 is.
