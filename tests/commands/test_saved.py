@@ -123,3 +123,15 @@ def test_a_job_opens_as_a_command_does(saved):
     assert Job.open(saved, first=10).saved is None
     with pytest.raises(cr.InputError, match="Unknown model option 'first'"):
         job.using(first=10)
+
+
+@pytest.mark.parametrize("mode", [0o600, 0o664, 0o750])
+def test_a_file_that_is_replaced_keeps_its_mode(tmp_path, mode):
+    old, new, plain = (tmp_path / name for name in ("old", "new", "plain"))
+    for path in (old, plain):
+        path.write_text("before")
+    old.chmod(mode)
+    for path in (old, new):
+        cr.write_file(path, "after")
+    assert (old.read_text(), old.stat().st_mode & 0o777) == ("after", mode)
+    assert new.stat().st_mode == plain.stat().st_mode

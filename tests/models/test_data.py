@@ -49,3 +49,20 @@ def test_dates_follow_the_calendar():
     assert cr.Clock("week", datetime(2024, 1, 1)).date(1.5) == datetime(2024, 1, 11, 12)
     assert months.date(1e9) is None
     assert cr.Clock("week").date(1) is None
+
+
+@pytest.mark.parametrize("field", ["idle", "lifetimes"])
+@pytest.mark.parametrize("spans", [[1, 2], [(2, 1)], [(1, 2, 3)], [("a", 2)], [(np.nan, 1)], 3])
+def test_spans_are_pairs_of_a_start_and_an_end(field, spans):
+    with pytest.raises(cr.InputError, match=f"{field} must be pairs"):
+        cr.Counts([3, 2, 1], **{field: spans})
+
+
+def test_spans_are_frozen_copies():
+    lives = np.array([[0, np.inf], [1, np.nan], [1, 2]])
+    data = cr.Times([1, 2], idle=[[0, 1]], lifetimes=lives)
+    lives[0, 0] = 9
+    assert data.idle == ((0, 1),) and data.lifetimes[0, 0] == 0
+    assert not data.lifetimes.flags.writeable
+    with pytest.raises(cr.InputError, match="needs an end"):
+        cr.Times([1, 2], idle=[(1, np.inf)])

@@ -58,6 +58,8 @@ def install(tmp_path, monkeypatch):
         (source(parameter="beta"), "takes (beta). Use the same names."),
         (source(hook="covrel_hazard()"), "no hook 'covrel_hazard'. Did you mean 'covrel_hazards'?"),
         (source(hook="covrel_hazards(data)"), "a hook takes no argument"),
+        (source(decorator="@cr.hookimpl(wrapper=True)"), "is not a generator function"),
+        (source(decorator='@cr.hookimpl(specname="covrel_hazard")'), "no hook 'covrel_hazard'"),
         (source(decorator=""), "Decorate it with @hookimpl"),
         (source(gives="[hazard.formula]"), "gave 'hazard', which is not a Hazard"),
         (source(gives="1 / 0"), "covrel_hazards failed. ZeroDivisionError"),
@@ -91,6 +93,23 @@ def test_a_misspelt_hook_leaves_the_same_plugins_other_hooks_working(install):
     assert "theirs" in cr.available("hazards")
     (mixed,) = (plugin for plugin in cr.plugins() if plugin.name == "mixed")
     assert mixed.faults == ["there is no hook 'covrel_measure'. Did you mean 'covrel_measures'?"]
+
+
+def test_each_faulty_hook_is_told_by_its_own_cause(install):
+    others = """
+@cr.hookimpl
+def covrel_commands(data): ...
+@cr.hookimpl(wrapper=True)
+def covrel_estimators(): ...
+@cr.hookimpl(optionalhook=True)
+def covrel_later(): ...
+"""
+    install(mixed=source() + others)
+    (mixed,) = (plugin for plugin in cr.plugins() if plugin.name == "mixed")
+    assert "theirs" in cr.available("hazards")
+    first, second = mixed.faults
+    assert "covrel_commands takes data" in first
+    assert "generator" in second and "argument" not in second
 
 
 def test_of_two_strangers_with_one_name_the_second_is_told_of_the_first(install):

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import sys
+import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import autograd.numpy as anp
@@ -66,6 +67,55 @@ def test_workers_get_and_lose_what_is_registered_here(processes):
     finally:
         cr.unregister(name)
     assert not any("passing" in found for found in names())
+
+
+def test_a_formula_registered_anew_replaces_the_old_one_in_workers(processes):
+    for formula in (lambda i, b: b, lambda i, b: b / i):
+        cr.register(cr.discrete_hazard("lab", b=cr.Probability())(formula))
+        try:
+            fits = cr.run_all(cr.fit, [(WEEKLY, "lab")] * 4, processes)
+            assert {fit.llf for fit in fits} == {cr.fit(WEEKLY, "lab").llf}
+        finally:
+            cr.unregister("lab")
+
+
+def test_a_task_leaves_the_worker_as_it_found_it(processes, monkeypatch):
+    from covrel_core._kernel.plugins.registry import _registry
+
+    def measures():
+        return {tuple(x) for x in cr.run_all(cr.available, [("measures",)] * 4, processes)}
+
+    whole = measures()
+    with monkeypatch.context() as patch:
+        fewer = {k: v for k, v in _registry().plugins.items() if k != "covrel_gof_builtin"}
+        patch.setattr(_registry(), "plugins", fewer)
+        assert not any("aic" in names for names in measures())
+    assert measures() == whole == {tuple(cr.available("measures"))}
+
+
+def test_tasks_of_two_senders_at_once_each_see_their_own_plugins():
+    from covrel_core._kernel.plugins.registry import adopted
+
+    both = threading.Barrier(2, timeout=10)
+
+    def task(name):
+        with adopted([cr.Plugin(name, None, {"measures": [cr.Measure(name, len, "lower")]})]):
+            both.wait()
+            seen = list(cr.available("measures"))
+            both.wait()
+        return seen
+
+    with ThreadPoolExecutor(2) as threads:
+        assert list(threads.map(task, "ab")) == [["a"], ["b"]]
+
+
+def test_a_worker_blames_the_plugin_as_the_serial_run_does(processes):
+    cr.register(cr.discrete_hazard("bad", b=cr.Probability())(lambda i, b: b.nothing), "lab")
+    try:
+        (fit,) = cr.compare(WEEKLY, ["bad"], [], executor=processes)
+    finally:
+        cr.unregister("lab")
+    assert "of plugin lab" in fit.reason and fit.reason.code == "plugin.fault"
 
 
 def test_a_worker_that_lacks_a_plugin_names_it(processes):

@@ -44,6 +44,8 @@ class _Series:
     notes: tuple[str, ...] = ()
     derivation: Derivation | None = None
     idle: tuple[tuple[float, float], ...] = ()  # the start and end of each pause in testing
+    roles: Mapping[str, str] = field(default_factory=dict)  # what each column served as
+    left_out: tuple[tuple[int, str, str], ...] = ()  # each row's number, why, and its first cells
     # From a tracker, a row for each defect: when it was opened, and when closed. That is inf
     # while it is open, and NaN if it was closed on a day unknown.
     lifetimes: Array | None = None
@@ -127,12 +129,28 @@ class _Series:
         if not holds.all():
             raise InputError(f"{self.name}, row {np.argmin(holds) + 1}: {complaint}.")
 
-    def _freeze_covariates(self) -> None:
+    def _freeze(self) -> None:
         covariates = {
             str(name): self._numbers(f"covariate '{name}'", values, self.n)
             for name, values in self.covariates.items()
         }
         object.__setattr__(self, "covariates", covariates)
+        idle = self._spans("idle", self.idle)
+        if not np.isfinite(idle).all():
+            raise InputError(f"{self.name}: each idle period needs an end.")
+        object.__setattr__(self, "idle", tuple(map(tuple, idle.tolist())))
+        if self.lifetimes is not None:
+            object.__setattr__(self, "lifetimes", self._spans("lifetimes", self.lifetimes))
+
+    def _spans(self, what: str, values: ArrayLike) -> Array:
+        try:
+            spans = np.array(values, dtype=float).reshape(len(np.asarray(values)), 2)
+        except (TypeError, ValueError):
+            spans = np.full((1, 2), np.nan)
+        if not np.isfinite(spans[:, 0]).all() or (spans[:, 1] < spans[:, 0]).any():
+            raise InputError(f"{self.name}: {what} must be pairs of times, a start and its end.")
+        spans.flags.writeable = False
+        return spans
 
     def __repr__(self) -> str:
         return (
@@ -160,7 +178,7 @@ class Counts(_Series):
         object.__setattr__(self, "counts", counts)
         object.__setattr__(self, "times", self._numbers("the time", times, counts.size))
         self._require(self.gaps > 0, "each interval must end after the last, and after time 0")
-        self._freeze_covariates()
+        self._freeze()
 
     @property
     def end(self) -> float:
@@ -204,7 +222,7 @@ class Times(_Series):
                 f"and at or after the last failure, {last:g}."
             )
         object.__setattr__(self, "end", end)
-        self._freeze_covariates()
+        self._freeze()
 
     @property
     def counts(self) -> Array:

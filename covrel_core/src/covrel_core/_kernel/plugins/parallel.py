@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
+import io
 import pickle
-import socket
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from typing import Any, TypeAlias, TypeVar
+from typing import TypeAlias, TypeVar
 
 from ..errors import PluginError
 from . import registry
@@ -20,24 +19,30 @@ Progress: TypeAlias = Callable[[int, int], None]
 
 def run_all(
     function: Callable[..., T],
-    tasks: Sequence[tuple[Any, ...]],
+    tasks: Sequence[tuple[object, ...]],
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> list[T]:
-    """`function(*task)` for each task, in order. The results do not depend on the executor.
+    """Run independent tasks. The results do not depend on the executor.
 
-    Workers get the plugins registered in this process, and must have the same ones installed.
+    Args:
+        function: Called as `function(*task)`, with exactly the plugins of this process.
+        tasks: The arguments of each call.
+        executor: Any `concurrent.futures.Executor`. By default the tasks run here.
+        progress: Called with the number of tasks done, and the number in all.
+
+    Returns:
+        The results, in the order of the tasks.
+
+    Raises:
+        PluginError: If a worker lacks a plugin or a package that is installed here.
     """
     futures, results = [], []
     try:
         if executor is not None:
-            import cloudpickle
-
-            # Unpacked inside the task, so that a missing package is an error and not a dead worker.
-            plugins = cloudpickle.dumps(registry.needed_by_workers())
+            plugins = registry.needed_by_workers()
             for task in tasks:
-                work = cloudpickle.dumps((function, task))
-                futures.append(executor.submit(_work, _process(), plugins, work))
+                futures.append(executor.submit(_work, _packed(plugins, (function, task))))
         for index, task in enumerate(tasks):
             results.append(pickle.loads(futures[index].result()) if futures else function(*task))
             if progress:
@@ -49,19 +54,24 @@ def run_all(
     return results
 
 
-def _process() -> tuple[str, int]:
-    return socket.gethostname(), os.getpid()
-
-
-def _work(sender: tuple[str, int], plugins: bytes, work: bytes) -> bytes:
+def _packed(*parts: object) -> bytes:
+    """One pickler for all parts, so that a task's hazard is still its plugin's own."""
     import cloudpickle
 
+    pickler = cloudpickle.Pickler(stream := io.BytesIO())
+    for part in parts:
+        pickler.dump(part)
+    return stream.getvalue()
+
+
+def _work(packed: bytes) -> bytes:
+    # Unpacked inside the task, so that a missing package is an error and not a dead worker.
+    unpack = pickle.Unpickler(io.BytesIO(packed)).load
     try:
-        if sender != _process():
-            registry.adopt(pickle.loads(plugins))
-        function, task = pickle.loads(work)
+        with registry.adopted(unpack()):
+            function, task = unpack()
+            return _packed(function(*task))
     except ModuleNotFoundError as error:
         raise PluginError(
             f"A worker lacks the package {error.name}. Install it on every worker."
         ) from None
-    return cloudpickle.dumps(function(*task))

@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
+import copy
 import difflib
 import functools
+import inspect
 import types
 import typing
+from collections.abc import Callable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from importlib import metadata
 from typing import Any
@@ -58,23 +63,20 @@ class _Registry:
         manager = pluggy.PluginManager("covrel")
         manager.add_hookspecs(_HOOKS)
         hooks = [f"covrel_{kind}" for kind in _TYPES]
-        try:
-            manager.register(module, plugin.name)
-            manager.check_pending()
-        except pluggy.PluginValidationError as error:
-            stray = [name for name in vars(manager.hook) if name not in hooks]
-            close = difflib.get_close_matches(stray[0], hooks, 1, 0) if stray else None
-            plugin.faults.append(
-                f"there is no hook '{stray[0]}'. Did you mean '{close[0]}'?"
-                if close
-                else f"a hook takes no argument. {' '.join(str(error).split())}"
-            )
+        # One function at a time, since pluggy stops at a plugin's first fault.
+        for name in dir(module):
+            options = manager.parse_hookimpl_opts(module, name)
+            if options is None:
+                if name in hooks and callable(getattr(module, name)):
+                    plugin.faults.append(f"{name} is not active. Decorate it with @hookimpl.")
+            elif (hook := options.get("specname") or name) in hooks:
+                plugin.faults.extend(_attach(manager, name, getattr(module, name)))
+            elif not options.get("optionalhook"):
+                (close,) = difflib.get_close_matches(hook, hooks, 1, 0)
+                plugin.faults.append(f"there is no hook '{hook}'. Did you mean '{close}'?")
         for kind, hook in zip(_TYPES, hooks, strict=True):
-            caller = getattr(manager.hook, hook)
-            if callable(getattr(module, hook, None)) and not caller.get_hookimpls():
-                plugin.faults.append(f"{hook} is not active. Decorate it with @hookimpl.")
             try:
-                for result in caller():
+                for result in getattr(manager.hook, hook)():
                     for item in result if hasattr(result, "__iter__") else [result]:
                         self._add(plugin, kind, item)
             except Exception as error:
@@ -101,6 +103,18 @@ class _Registry:
         plugin.gives.setdefault(kind, []).append(item)
 
 
+def _attach(manager: pluggy.PluginManager, name: str, function: Callable[..., object]) -> list[str]:
+    """Register one hook function, or give what is wrong with it."""
+    try:
+        manager.register(types.SimpleNamespace(**{name: function}), name)
+    except pluggy.PluginValidationError as error:
+        taken = inspect.signature(function).parameters.values()
+        if needed := ", ".join(item.name for item in taken if item.default is item.empty):
+            return [f"a hook takes no argument, and {name} takes {needed}. Remove that."]
+        return [f"{name} has the wrong options in @hookimpl. {str(error).splitlines()[-1]}."]
+    return []
+
+
 def declare(hookspecs: types.ModuleType) -> None:
     """Take a kind from each `covrel_KIND() -> list[A | B]` of the module."""
     for name, hook in vars(hookspecs).items():
@@ -113,6 +127,14 @@ def declare(hookspecs: types.ModuleType) -> None:
 @functools.cache
 def _registry() -> _Registry:
     return _Registry()
+
+
+# While a worker's thread runs a task, the plugins of whoever sent it.
+_BORROWED: ContextVar[_Registry | None] = ContextVar("borrowed", default=None)
+
+
+def _current() -> _Registry:
+    return _BORROWED.get() or _registry()
 
 
 def _package(point: metadata.EntryPoint) -> str:
@@ -129,7 +151,7 @@ def _describe(error: BaseException) -> str:
 
 def plugins() -> list[Plugin]:
     """Every plugin: those installed, then those registered in this process."""
-    return list(_registry().plugins.values())
+    return list(_current().plugins.values())
 
 
 def register(plugin: object, name: str | None = None) -> str:
@@ -137,7 +159,7 @@ def register(plugin: object, name: str | None = None) -> str:
 
     If anything is wrong with it, this raises `PluginError` and adds nothing.
     """
-    registry = _registry()
+    registry = _current()
     kind = next((kind for kind, allowed in _TYPES.items() if isinstance(plugin, allowed)), None)
     name = name or str(getattr(plugin, "name" if kind else "__name__", type(plugin).__name__))
     if name in registry.plugins:
@@ -158,39 +180,47 @@ def register(plugin: object, name: str | None = None) -> str:
 
 def unregister(name: str) -> None:
     """Remove a plugin from this process."""
-    if _registry().plugins.pop(name, None) is None:
-        raise unknown("plugin", name, _registry().plugins)
-
-
-def adopt(expected: list[Plugin]) -> None:
-    """In a worker: make the plugins those of the process that sent the work, or say why not."""
-    here = _registry().plugins
-    for plugin in expected:
-        if plugin.version is None:  # registered in that process, and sent along whole
-            here.setdefault(plugin.name, plugin)
-        elif plugin.name not in here or not here[plugin.name].gives:
-            raise PluginError(
-                f"A worker lacks the plugin {plugin.name}. Install it on every worker."
-            )
-        elif here[plugin.name].version != plugin.version:
-            raise PluginError(
-                f"A worker has the plugin {plugin.name} {here[plugin.name].version}, not "
-                f"{plugin.version}. Install the same version on every worker."
-            )
-    for name in [name for name, plugin in here.items() if _computes(plugin)]:
-        if all(name != plugin.name for plugin in expected):
-            del here[name]
+    if _current().plugins.pop(name, None) is None:
+        raise unknown("plugin", name, _current().plugins)
 
 
 def needed_by_workers() -> list[Plugin]:
-    """The plugins that bear on results: installed ones by name and version, the others whole."""
-    return [
-        p if p.version is None else Plugin(p.name, p.version) for p in plugins() if _computes(p)
-    ]
+    """The plugins that bear on results: installed ones in outline, the others whole."""
+    return [p if p.version is None else _outline(p) for p in plugins() if _outline(p).gives]
 
 
-def _computes(plugin: Plugin) -> bool:
-    return bool(plugin.gives.keys() - {"commands"})
+def _outline(plugin: Plugin) -> Plugin:
+    kinds = [kind for kind in plugin.gives if kind != "commands"]
+    names = {kind: [item.name for item in plugin.gives[kind]] for kind in kinds}
+    return Plugin(plugin.name, plugin.version, names)
+
+
+@contextlib.contextmanager
+def adopted(sent: list[Plugin]) -> Iterator[None]:
+    """In a worker: this thread alone has the sender's plugins, for as long as the block runs."""
+    view = copy.copy(_registry())
+    here = view.plugins
+    view.plugins = {p.name: p if p.version is None else _same(p, here.get(p.name)) for p in sent}
+    for name, plugin in here.items():
+        if plugin.version is not None and not _outline(plugin).gives:  # commands alone
+            view.plugins.setdefault(name, plugin)
+    token = _BORROWED.set(view)
+    try:
+        yield
+    finally:
+        _BORROWED.reset(token)
+
+
+def _same(sent: Plugin, here: Plugin | None) -> Plugin:
+    if here is None or not here.gives:
+        raise PluginError(f"A worker lacks the plugin {sent.name}. Install it on every worker.")
+    if _outline(here) != sent:
+        how = "with other contents" if here.version == sent.version else f"not {sent.version}"
+        raise PluginError(
+            f"A worker has the plugin {sent.name} {here.version}, {how}. Install the same "
+            "version on every worker."
+        )
+    return here
 
 
 def available(kind: str) -> dict[str, Any]:
