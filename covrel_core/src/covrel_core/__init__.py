@@ -5,7 +5,7 @@ from importlib import metadata as _metadata
 from . import _hookspecs
 from ._hookspecs import hookimpl
 from ._io.files import write_file
-from ._io.reading import Source, Table, read, read_groups, sheets
+from ._io.reading import Converter, Source, Table, read, read_groups, sheets
 from ._io.reading.reader import Reader
 from ._io.result_option import ResultOption
 from ._io.saved import load
@@ -45,6 +45,7 @@ __all__ = [
     "Between",
     "Clock",
     "Comparison",
+    "Converter",
     "Counts",
     "Curve",
     "Data",

@@ -8,6 +8,7 @@ import click
 import pluggy
 
 from ._io.reading.reader import Reader
+from ._io.reading.source import Converter
 from ._io.result_option import ResultOption
 from ._kernel.fitting.objective import Estimator
 from ._kernel.models.hazard import Hazard
@@ -41,7 +42,7 @@ def covrel_problems() -> list[Problem]:
 
 
 @hookspec
-def covrel_readers() -> list[Reader]:
+def covrel_readers() -> list[Reader | Converter]:
     """`Reader`s of file formats."""
 
 

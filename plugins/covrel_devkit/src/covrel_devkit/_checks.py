@@ -36,6 +36,7 @@ _KINDS: dict[type, tuple[str, Mapping[str, Function]]] = {
     cr.Estimator: ("estimator", _estimators.CHECKS),
     cr.Problem: ("problem", _interfaces.PROBLEM_CHECKS),
     cr.Reader: ("reader", _interfaces.READER_CHECKS),
+    cr.Converter: ("converter", {"accepts": _interfaces.accepts}),
     click.Command: ("command", {"help": _interfaces.command_help}),
     cr.ResultOption: ("option", {"help": _interfaces.option_help}),
 }

@@ -6,7 +6,7 @@
 """
 
 from .dispatch import read, read_groups, reader_inputs, sheets
-from .source import Source
+from .source import Converter, Source
 from .table import Table
 
-__all__ = ["Source", "Table", "read", "read_groups", "reader_inputs", "sheets"]
+__all__ = ["Converter", "Source", "Table", "read", "read_groups", "reader_inputs", "sheets"]

@@ -1,8 +1,10 @@
 """Dates as people and trackers write them. The order of day and month is never guessed."""
 
 import functools
+import itertools
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
 
@@ -10,26 +12,21 @@ ORDERS = ("dmy", "mdy", "ymd")
 SERIAL = re.compile(r"([34]\d{4}|5[0-4]\d{3})([.,]\d+)?")  # days since 1900, from 1982 to 2050
 SHORT_MONTH = re.compile(r"([^\W\d]{3,9})[-/ ']+(\d\d)|((?:19|20)\d\d)(0[1-9]|1[0-2])")
 
-_MONTH_NAMES = (
-    "january januar janvier enero|february februar février febrero|march märz mars marzo mrz|"
-    "april avril abril|may mai mayo|june juni juin junio|july juli juillet julio|"
-    "august août agosto|september septembre septiembre|october oktober octobre octubre|"
-    "november novembre noviembre|december dezember décembre diciembre"
+_ENGLISH = "january february march april may june july august september october november december"
+_MONTHS = {name[:n]: k for k, name in enumerate(_ENGLISH.split(), 1) for n in range(3, 10)}
+# The languages of Jira and Mantis, but for Croatian, whose months share names with Polish ones.
+_LANGUAGES = (
+    "bg ca cs da de de_AT el es et fi fr he hu id is it ja ko lt lv nb nl pl pt ro ru sk sl sr "
+    "sr_Latn sv tr uk zh"
 )
-_MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES.split("|"), 1)
-    for name in names.split()
-    for length in range(3, len(name) + 1)
-    if name[:length] != "jui"
-}
-_FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at|de|t|[年月日년월일]")
+_FILLER = re.compile(r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at|de|[tгr年月日년월일]")
 _ZONES = {"z": 0, "utc": 0, "gmt": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3, "jst": 9}
 _ZONES |= {"est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7}
 _TIME = re.compile(
     r"(?<!\d)(\d\d?):(\d\d)(?::(\d\d)([.,]\d+)?)? ?(?:([ap])\.?m\b\.?)?"
     rf" ?({'|'.join(_ZONES)})? ?(?:([+-])(\d\d?):?(\d\d)?)?(?![\da-z])"
 )
+_HALF_DAY = re.compile(r"(上午|午前|오전|\ba\. m\.|\bdop\.)|下午|午後|오후|\bp\. m\.|\bodp\.")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 
 
@@ -47,11 +44,13 @@ def parse(cell: str, order: str) -> tuple[datetime, bool] | None:
         if re.fullmatch(r"1\d{9}(\d{3})?", cell):  # Unix time, in seconds or milliseconds
             return datetime(1970, 1, 1) + timedelta(milliseconds=int(cell.ljust(13, "0"))), True
         cell = unicodedata.normalize("NFKC", cell).lower()
-        time = _TIME.search(cell)
-        day = _day(cell[: time.start()] + " " + cell[time.end() :] if time else cell, order)
-        if day is None:
-            return None
-        return (day + _since_midnight(time), bool(time[6] or time[7])) if time else (day, False)
+        if (time := _TIME.search(cell)) is None:
+            return (day, False) if (day := _day(cell, order)) else None
+        rest, half = f"{cell[: time.start()]} {cell[time.end() :]}", time[5]
+        if not half and (mark := _HALF_DAY.search(rest)):
+            rest, half = rest.replace(mark[0], " "), "a" if mark[1] else "p"
+        day = _day(rest, order)
+        return (day + _since_midnight(time, half), bool(time[6] or time[7])) if day else None
     except (ValueError, OverflowError):
         return None
 
@@ -83,23 +82,40 @@ def possible_orders(cells: Iterable[str]) -> list[str]:
     spans = {o: max(r) - min(r) for o, r in readings.items() if r and len(r) == most}
     # Most dates with a short year also fit year-first, which is rare, and then scatters them.
     if len(spans) > 1 and "ymd" in spans:
-        named = any(re.search(r"[a-z]{3}", day) for day in days)
+        named = any(re.search(r"[^\W\d]{3}|[一-十]月", day) for day in days)
         if named or spans["ymd"] >= min(span for o, span in spans.items() if o != "ymd"):
             del spans["ymd"]
     return list(spans) or ["dmy"]
 
 
-def _since_midnight(time: re.Match[str]) -> timedelta:
+def _since_midnight(time: re.Match[str], half: str | None) -> timedelta:
     hour, minute, second = int(time[1]), int(time[2]), int(time[3] or 0)
-    if hour > (12 if time[5] else 24) or minute > 59 or second > 60:
+    if hour > (12 if half else 24) or minute > 59 or second > 60:
         raise ValueError(time[0])
-    if time[5]:
-        hour = hour % 12 + 12 * (time[5] == "p")
+    if half:
+        hour = hour % 12 + 12 * (half == "p")
     offset = 60 * _ZONES.get(time[6], 0)
     if time[7]:
         offset = int(time[7] + "1") * (60 * int(time[8]) + int(time[9] or 0))
     fraction = float("0." + time[4][1:]) if time[4] else 0
     return timedelta(0, 3600 * hour + 60 * (minute - offset) + second + fraction)
+
+
+@functools.cache
+def _foreign_months() -> dict[str, int]:
+    """Each month's names and short forms, but for those that could mean two months."""
+    from babel.dates import get_month_names
+
+    whole: dict[str, set[int]] = defaultdict(set, mrz={3})  # as Java and Excel shorten März
+    short: dict[str, set[int]] = defaultdict(set)
+    forms = itertools.product(("wide", "abbreviated"), ("format", "stand-alone"))
+    for (width, context), language in itertools.product(forms, _LANGUAGES.split()):
+        for number, name in get_month_names(width, context, language).items():  # type: ignore[arg-type]
+            for word in re.findall(r"[^\W\d]{2,}", name.lower())[-1:]:
+                whole[word].add(number)
+                for length in range(3, len(word)):
+                    short[word[:length]].add(number)
+    return {word: min(found) for word, found in (short | whole).items() if len(found) == 1}
 
 
 @functools.lru_cache(maxsize=50_000)
@@ -113,12 +129,14 @@ def _day(text: str, order: str) -> datetime | None:
     text = re.sub(r"^((?:19|20)\d\d)(\d\d)(\d\d)$", r"\1-\2-\3", text)
     words = [w for w in re.findall(r"\d+|[^\W\d]+", text) if not _FILLER.fullmatch(w)]
     digits = [word for word in words if word.isdecimal()]
-    named = [_MONTHS.get(word, 0) for word in words if not word.isdecimal()]
     long = [len(word) == 4 for word in digits]
+    if not (len(digits) == 2 or any(long)) or not 0 <= len(words) - len(digits) < 2:
+        return None
+    named = [_MONTHS.get(w) or _foreign_months().get(w, 0) for w in words if not w.isdecimal()]
     if len(words) == 2 and sum(long) == 1 and not re.fullmatch(r"[\d.,]+", text):  # a month
         year = digits.pop(long.index(True))
         parts = {"y": year, "m": str(named[0]) if named else digits[0], "d": "1"}
-    elif len(words) != 3 or len(named) > 1:
+    elif len(words) != 3:
         return None
     elif named:
         year_first = long[0] or (order == "ymd" and not long[1])

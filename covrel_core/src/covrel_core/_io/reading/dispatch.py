@@ -1,58 +1,88 @@
 """Chooses the reader for a source, and holds it to its options."""
 
 import contextlib
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from ..._kernel.data.series import Counts, Data, Times
-from ..._kernel.errors import InputError, PluginError, unknown
+from ..._kernel.errors import InputError, unknown
 from ..._kernel.plugins.inputs import Input, inputs_of
-from ..._kernel.plugins.registry import available, owner
+from ..._kernel.plugins.registry import available
 from . import workbook
+from .calendar import placed
 from .layout import read_table
+from .plugin_calls import run, takes
 from .reader import Reader
 from .source import EXAMPLE, Source, spelt
+from .table import Ledger
 from .text import fold, listing, printable, quote
 
 _TABLE = Reader("table", read_table, lambda source: True)
 _MOST_GROUPS = 1000
 
 
+@dataclass(frozen=True)
+class _Plan:
+    reader: Reader
+    options: dict[str, object]  # the reader's own
+    placing: dict[str, object]  # those of `placed`
+    notes: list[str]
+
+
 def read(
-    source: Any,
+    source: object,
     *,
     sheet: str | None = None,
     first: int | None = None,
     reader: str | None = None,
     covariates: Sequence[str] | None = None,
-    **options: Any,
+    **options: object,
 ) -> Data:
-    """Read a path, "-" for standard input, "example:NAME", a DataFrame or a `Source`.
+    """Read failure data.
 
-    `first` keeps only that many rows. `covariates` names the covariate columns, which are
-    otherwise chosen. The other options are those of the command line, such as `count="Bugs"`.
+    Args:
+        source: A path, "-" for standard input, "example:NAME", a DataFrame, an open file or a
+            `Source`; or a list of these, which are the pages of one table.
+        sheet: The sheet of a workbook, or the file in an archive.
+        first: Keep only this many rows.
+        reader: The reader's name, if the format is not recognised.
+        covariates: The covariate columns, which are otherwise chosen.
+        **options: Those of the command line, such as `count="Bugs"` or `idle="11,12"`.
+
+    Returns:
+        `Counts` or `Times`, whose `description` and `notes` say how they were read.
+
+    Raises:
+        InputError: The data cannot be read, or can be read in two ways.
     """
-    opened, chosen, given, notes = _prepare(source, sheet, reader, options)
-    return _run(opened, chosen, given, notes, first, covariates)
+    opened, plan = _prepare(source, sheet, reader, options)
+    return _run(opened, plan, first, covariates)
 
 
 def read_groups(
-    source: Any,
+    source: object,
     by: str,
     *,
     sheet: str | None = None,
     first: int | None = None,
     reader: str | None = None,
     covariates: Sequence[str] | None = None,
-    **options: Any,
+    **options: object,
 ) -> dict[str, Data | InputError]:
-    """Like `read`, for the rows of each value of column `by`. A bad group gives its error."""
-    opened, chosen, given, notes = _prepare(source, sheet, reader, options)
-    table = opened.table().where(given.get("where", ()))
+    """Like `read`, for the rows of each value of column `by`.
+
+    Returns:
+        By value, each group's data, or the error that says why it has none.
+
+    Raises:
+        InputError: The table cannot be read, or has no such column or too many groups.
+    """
+    opened, plan = _prepare(source, sheet, reader, options)
+    where = [str(condition) for condition in _listed(plan.options.get("where", ()))]
+    table = opened.table().where(where)
     by = table.column(by)
     groups: dict[str, tuple[str, list[int]]] = {}
     for row, values in enumerate(table.lists(by)):
@@ -67,20 +97,19 @@ def read_groups(
     for value, rows in groups.values():
         group = table.take(rows)
         group.name = f"{table.name}, {by}={value}"
-        if chosen is _TABLE:  # the same in every row, so neither time nor covariate
+        if plan.reader is _TABLE:  # the same in every row, so neither time nor covariate
             group.columns = tuple(column for column in group.columns if column != by)
-            given["where"] = [c for c in given.get("where", ()) if group.find(c.split("=")[0])]
+            plan.options["where"] = [c for c in where if group.find(c.split("=")[0])]
         try:
-            part = Source(group.name, _group=group)
-            found[value] = _run(part, chosen, given, notes, first, covariates)
+            found[value] = _run(Source(group.name, _group=(opened, group)), plan, first, covariates)
         except InputError as error:
             found[value] = error
     return found
 
 
-def sheets(source: Any) -> list[str]:
-    """The visible sheets of a workbook that hold anything; none for other sources."""
-    opened = Source.open(source)
+def sheets(source: object) -> list[str]:
+    """The visible, filled sheets of `source`, if a workbook. Raises `InputError` if damaged."""
+    opened = Source.open(source)._resolved
     if not workbook.is_workbook(opened.content):
         return []
     return workbook.sheet_names(opened.name, opened.content)
@@ -89,9 +118,14 @@ def sheets(source: Any) -> list[str]:
 def reader_inputs() -> list[Input]:
     """The options of all readers. Of two with the same name, the first stands for both."""
     found: dict[str, Input] = {}
-    for reader in (_TABLE, *available("readers").values()):
+    for reader in (_TABLE, *_readers().values()):
         found |= {name: item for name, item in _inputs(reader).items() if name not in found}
-    return [*found.values(), *inputs_of(spelt)]
+    return [*found.values(), *inputs_of(spelt), *inputs_of(placed)]
+
+
+def _readers() -> dict[str, Reader]:
+    given = {name: x for name, x in available("readers").items() if isinstance(x, Reader)}
+    return {**given, _TABLE.name: _TABLE}
 
 
 def _inputs(reader: Reader) -> dict[str, Input]:
@@ -99,23 +133,26 @@ def _inputs(reader: Reader) -> dict[str, Input]:
 
 
 def _prepare(
-    source: Any, sheet: str | None, name: str | None, options: Mapping[str, Any]
-) -> tuple[Source, Reader, dict[str, Any], list[str]]:
+    source: object, sheet: str | None, name: str | None, options: Mapping[str, object]
+) -> tuple[Source, _Plan]:
     given = {
         option: value
         for option, value in options.items()
         if value is not None and value is not False and (isinstance(value, Real) or value)
     }
-    spelling = {i.name: _typed(i, given.pop(i.name)) for i in inputs_of(spelt) if i.name in given}
-    opened = spelt(Source.open(source, sheet), **spelling)
-    readers = {**available("readers"), _TABLE.name: _TABLE}
+    spelling, placing = (
+        {item.name: _typed(item, given.pop(item.name)) for item in inputs if item.name in given}
+        for inputs in (inputs_of(spelt), inputs_of(placed))
+    )
+    opened = spelt(Source.open(source, sheet), **spelling)._resolved  # type: ignore[arg-type]
+    readers = _readers()
     notes: list[str] = []
     if name and fold(name) not in map(fold, readers):
         raise unknown("reader", name, readers)
     chosen = next(
         reader
         for reader in readers.values()
-        if (fold(reader.name) == fold(name) if name else _accepts(reader, opened, notes))
+        if (fold(reader.name) == fold(name) if name else takes(reader, opened, notes))
     )
     inputs = _inputs(chosen)
     for option in sorted(given.keys() - inputs.keys()):
@@ -131,14 +168,20 @@ def _prepare(
     for item in inputs.values():
         if item.required and item.name not in given:
             raise InputError(f"The {chosen.name} reader needs {item.flag} to read {opened.name}.")
-    return opened, chosen, {o: _typed(inputs[o], value) for o, value in given.items()}, notes
+    return opened, _Plan(
+        chosen, {o: _typed(inputs[o], v) for o, v in given.items()}, placing, notes
+    )
 
 
-def _typed(item: Input, value: Any) -> Any:
+def _listed(value: object) -> Iterable[object]:
+    return value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
+def _typed(item: Input, value: object) -> object:
     if item.type is list:
-        return [value] if isinstance(value, str) else list(map(str, value))
+        return list(map(str, _listed(value)))
     if item.type is str and item.choices and value not in item.choices:
-        raise unknown(f"value of {item.flag}", value, item.choices)
+        raise unknown(f"value of {item.flag}", str(value), item.choices)
     wanted = {float: Real, int: Real, bool: bool}.get(item.type)
     if item.type is str and not isinstance(value, bool):
         return str(value)
@@ -148,46 +191,20 @@ def _typed(item: Input, value: Any) -> Any:
     return value
 
 
-def _accepts(reader: Reader, source: Source, notes: list[str]) -> bool:
-    try:
-        return bool(reader.accepts(source))
-    except InputError:
-        return False
-    except Exception as error:
-        notes.append(f"{_blame(reader)} was passed over. {type(error).__name__}: {error}")
-        return False
-
-
-def _blame(reader: Reader) -> str:
-    return f"The reader '{reader.name}' of plugin '{owner(reader)}'"
-
-
-def _run(
-    source: Source,
-    reader: Reader,
-    options: dict[str, Any],
-    notes: list[str],
-    first: int | None,
-    covariates: Sequence[str] | None,
-) -> Data:
+def _run(source: Source, plan: _Plan, first: int | None, covariates: Sequence[str] | None) -> Data:
     covariates = [covariates] if isinstance(covariates, str) else covariates
-    chooses = any(item.name == "covariates" for item in inputs_of(reader.function))
-    if chooses and covariates is not None:
-        options = options | {"covariates": list(covariates)}
+    chooses = any(item.name == "covariates" for item in inputs_of(plan.reader.function))
+    chosen = {"covariates": list(covariates)} if chooses and covariates is not None else {}
+    ledger = Ledger()
     try:
         # Sums of absurd numbers overflow; the data types then refuse what is not finite.
         with np.errstate(all="ignore"):
-            data = reader.function(source, **options)
+            data = run(
+                plan.reader, source._recording(ledger), (Counts, Times), **plan.options | chosen
+            )
     except InputError as error:
-        raise type(error)(" ".join([str(error), *_other_sheets(source), *notes])) from None
-    except Exception as error:
-        if reader is _TABLE:
-            raise
-        raise PluginError(
-            f"{_blame(reader)} failed on {source.name}. {type(error).__name__}: {error}"
-        ) from error
-    if not isinstance(data, Counts | Times):
-        raise PluginError(f"{_blame(reader)} must return Counts or Times, not {type(data)}.")
+        message = " ".join([str(error), *_other_sheets(source), *plan.notes])
+        raise type(error)(message) from error.__cause__
     if covariates is not None and not chooses:
         data = _with_only(data, covariates)
     about = ["simulated data"] * source.name.startswith(EXAMPLE) + [data.description]
@@ -197,11 +214,16 @@ def _run(
         data,
         name=source.name if data.name == "data" else data.name,
         description="; ".join(filter(None, about)),
-        notes=(*data.notes, *notes),
+        notes=(*data.notes, *plan.notes),
     )
+    data = placed(data, **plan.placing)  # type: ignore[arg-type]
     data = data if first is None else data.first(first)
     if not data.failures:
-        raise InputError(f"{data.name} has no failures in its {data.n:,} rows, so nothing to fit.")
+        empty = InputError(
+            f"{data.name} has no failures in its {data.n:,} rows, so nothing to fit."
+        )
+        vars(empty)["no_failures"] = True  # which is no fault in one group of many
+        raise empty
     return data
 
 

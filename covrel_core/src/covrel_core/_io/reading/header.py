@@ -1,16 +1,19 @@
 """Finds the table in a grid: its header, and the rows that hold data."""
 
+import itertools
 import re
 import statistics
 from collections.abc import Sequence
 
 from ..._kernel.errors import InputError
+from ..._kernel.statement import Statement
 from .dates import is_date
 from .grid import TOP, Grid, Row
 from .limits import check_size
 from .numbers import is_number
 from .roles import is_usual, role
-from .text import listing, option, printable
+from .table import Cells
+from .text import listing, option, printable, quote
 
 _TOTALS = {
     spelling(word) + colon
@@ -24,17 +27,14 @@ _TOTALS = {
 _MISSING = re.compile(r"#.+|n/?a|nan|null|none|tbd|\?+", re.IGNORECASE)
 
 
-def find_table(
-    name: str, grid: Grid, names: str | None
-) -> tuple[Row, list[Row], list[int], list[str]]:
-    """The header, the data rows, their numbers in the file, and notes on what was skipped."""
-    filled = {number: row for number, row in enumerate(grid.rows, 1) if any(row)}
+def find_table(grid: Grid, names: str | None) -> Cells:
+    """The cells below the header, whose `names` the user may give."""
+    name, header, filled = grid.name, grid.header, dict(grid.rows)
     if not filled:
         raise InputError(f"{name} is empty. It needs a header, such as T,FC, and rows of data.")
     skipped: dict[str, list[int]] = {}
-    header = grid.header
     if header is None:
-        at = _header_row({number: filled[number] for number in list(filled)[:TOP]})
+        at = _header_row(dict(itertools.islice(filled.items(), TOP)))
         skipped["above the header"] = [number for number in filled if number < at]
         header = filled.get(at, ())
         filled = {number: row for number, row in filled.items() if number > at}
@@ -42,9 +42,8 @@ def find_table(
         skipped["units"] = _units(filled)
         skipped["below the table"] = _footer(filled) if len(header) > 1 else []
     skipped["totals"] = [number for number, row in filled.items() if _is_total(row)]
-    for numbers in skipped.values():
-        for number in numbers:
-            filled.pop(number, None)
+    left_out = {number: why for why, numbers in skipped.items() for number in numbers}
+    filled = {number: row for number, row in filled.items() if number not in left_out}
     if names is not None:
         header = tuple("" if part.strip() == "-" else part for part in names.split(","))
     header = tuple(map(printable, header))
@@ -56,18 +55,25 @@ def find_table(
         raise InputError(f"{name} has a header ({listing(header)}) but no rows of data.")
     check_size(name, rows=len(filled))
     _check_width(name, header, filled)
-    blank = [n for n in range(min(filled), max(filled)) if not any(grid.rows[n - 1])]
+    blank = [number for number in range(min(filled), max(filled)) if number not in grid.rows]
     if len(header) == 1:  # here an empty row is an empty cell
         filled = dict(sorted((filled | dict.fromkeys(blank, ())).items()))
     else:
         skipped["empty"] = blank
+    columns: dict[str, list[Sequence[str]]] = {}
     parts = [
         f"row{'s' * (len(numbers) > 1)} {listing(numbers, 5)} ({why})"
         for why, numbers in skipped.items()
         if numbers
     ]
-    notes = [f"Skipped {'; '.join(parts)}."] if parts else []
-    return header, list(filled.values()), list(filled), notes
+    for place, title in enumerate(header):
+        column = [row[place] if place < len(row) else "" for row in filled.values()]
+        if title:
+            columns.setdefault(title, []).append(column)
+        elif any(column):
+            parts.append(f"a column without a name, which holds {quote(max(column))}")
+    note = Statement("data.skipped", f"Skipped {'; '.join(parts[:12])}.")
+    return Cells(grid, columns, list(filled), left_out, [*grid.notes, *[note] * bool(parts)])
 
 
 def _values(row: Sequence[str]) -> int:
@@ -84,11 +90,19 @@ def _header_row(top: dict[int, Row]) -> int:
         run = run + 1 if values else 0
         if run > 2 and all(merit[:3]):
             break
+        if merit[0] and any(_alike(row, top.get(number + step, ())) for step in (-1, 1)):
+            continue  # data, even if a cell says "Bug"
         if not values or (usual and 2 * values < len(cells)):
             found = (2 * len(cells) > width, usual, not values, len(cells))
             if found > merit:
                 best, merit = number, found
     return best
+
+
+def _alike(row: Row, other: Row) -> bool:
+    """Whether two rows have figures in the same form in some column, as ids and dates do."""
+    forms = ([re.sub(r"\d+", "0", cell) for cell in cells] for cells in (row, other))
+    return any("0" in a and a == b for a, b in zip(*forms, strict=False))
 
 
 def _units(rows: dict[int, Row]) -> list[int]:

@@ -2,48 +2,64 @@
 
 from __future__ import annotations
 
+import copy
 import functools
-import itertools
 import os
 import sys
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
 from importlib import resources
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from ..._kernel.errors import InputError, unknown
+from ..._kernel.plugins.registry import available
 from . import grid, workbook
+from .grid import Grid, Row
 from .header import find_table
 from .limits import LIMITS, check_size
-from .table import Cells, Table
+from .plugin_calls import run, takes
+from .table import Ledger, Table
 from .text import decode, listing, printable
 
-EXAMPLE = "example:"
+if TYPE_CHECKING:
+    import pandas as pd
 
+EXAMPLE = "example:"
 SAVED_MARK = "covrel_format"  # the key that holds a saved analysis's format
+_DEEPEST = 5  # an archive can be made to hold itself
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A named input. `content` is empty for a DataFrame, and for one group of a table's rows."""
+    """A named input. `content` is empty for a DataFrame, a group of rows, and joined `parts`."""
 
     name: str
     content: bytes = field(default=b"", repr=False)
     sheet: str | None = None
-    _frame: Any = field(default=None, repr=False, kw_only=True)
-    _group: Table | None = field(default=None, repr=False, kw_only=True)
-    _spelling: dict[str, str] = field(default_factory=dict, repr=False, kw_only=True)
+    _: KW_ONLY
+    parts: tuple[Source, ...] = ()
+    _frame: pd.DataFrame | None = field(default=None, repr=False)
+    _given: Grid | None = field(default=None, repr=False)  # by a converter
+    _group: tuple[Source, Table] | None = field(default=None, repr=False)
+    _spelling: dict[str, str] = field(default_factory=dict, repr=False)
+    _ledger: Ledger | None = field(default=None, repr=False)
 
     @classmethod
-    def open(cls, source: Any, sheet: str | None = None) -> Source:
-        """Take in a path, "-" for standard input, "example:NAME", a DataFrame or an open file."""
+    def open(cls, source: object, sheet: str | None = None) -> Source:
+        """Take in `source`, as `read` does, and its `sheet`. Raises `InputError` if it cannot."""
         sheet = None if sheet is None else str(sheet)
         if isinstance(source, Source):
             return source if sheet in (None, source.sheet) else replace(source, sheet=sheet)
+        if isinstance(source, list | tuple) and source:
+            parts = tuple(cls.open(part, sheet) for part in source)
+            name = listing((part.name for part in parts), 3)
+            check_size(name, bytes=sum(len(part.content) for part in parts))
+            return cls(name, parts=parts) if len(parts) > 1 else parts[0]
         if hasattr(source, "iloc"):
-            frame = source if source.ndim == 2 else source.to_frame()
-            return cls("the DataFrame", sheet=sheet, _frame=frame)
+            import pandas as pd
+
+            return cls("the DataFrame", sheet=sheet, _frame=pd.DataFrame(source))
         name, content = _load(source)
         check_size(name, bytes=len(content))
         return cls(name, content, sheet)
@@ -54,56 +70,112 @@ class Source:
         head = self.content[:100].lstrip(b"\xef\xbb\xbf \t\r\n")
         return head.startswith(b"{") and f'"{SAVED_MARK}"'.encode() in self.content
 
+    @property
+    def whole(self) -> Source:
+        """The source from which this group of rows was cut, or else this one."""
+        return self._group[0] if self._group else self
+
     def text(self) -> str:
-        """The content as text, whatever its encoding."""
+        """The content as text, whatever its encoding. Raises `InputError` if it is no text."""
         return decode(self.name, self.content, self._spelling.get("encoding"))[0]
 
+    def rows(self) -> dict[int, Row]:
+        """The filled rows by number, with titles and header. Raises `InputError` if unreadable."""
+        if isinstance(self._grid, InputError):
+            raise self._grid
+        return self._grid.rows
+
     def table(self) -> Table:
-        """The table in CSV, JSON, a workbook or a DataFrame, without titles and totals."""
-        table = self._table
+        """The table below the header, without totals. Raises `InputError` if there is none."""
+        table = self._group[1] if self._group else self._resolved._table
         if isinstance(table, InputError):
             raise table
-        return table.take(range(len(table)))  # a copy, with notes of its own
+        table = table.take(range(len(table)))  # a copy, with notes of its own
+        table._ledger, cells = self._ledger or Ledger(), table._cells
+        table._ledger.left_out |= {n: (why, cells.grid) for n, why in cells.skipped.items()}
+        return table
+
+    def converted(
+        self,
+        rows: Iterable[Iterable[object]],
+        header: Sequence[str] | None = None,
+        notes: Iterable[str] = (),
+        place: Callable[[int], str] = "row {}".format,
+    ) -> Source:
+        """This source with the `rows` that a `Converter` found in it, whatever their cells' types.
+
+        Without a `header`, it is looked for among the rows. `notes` pass to the table, and `place`
+        says where the file has the row of a number. Raises `InputError` past the size limits.
+        """
+        cells = grid.collect(self.name, (map(grid.cell_text, row) for row in rows))
+        named = None if header is None else tuple(header)
+        typed = "." if named and not self.parts else None
+        return replace(self, _given=Grid(self.name, cells, named, typed, tuple(notes), place))
 
     @functools.cached_property
-    def _table(self) -> Table | InputError:
+    def _resolved(self) -> Source:
+        """What the converters make of this source."""
+        converters = [c for c in available("readers").values() if isinstance(c, Converter)]
+        source = self
+        for _ in range(_DEEPEST):
+            parts = (replace(part, _spelling=self._spelling)._resolved for part in source.parts)
+            source = replace(source, parts=tuple(parts))
+            vars(source)["_resolved"] = source  # so that a converter may look at its table
+            taker = (c for c in converters[::-1] if not source._given and takes(c, source, []))
+            if (converter := next(taker, None)) is None:
+                return source
+            source = run(converter, source, (Source,))
+        raise InputError(f"{self.name} is packed over and over. Unpack it.")
+
+    def _recording(self, ledger: Ledger) -> Source:
+        """A copy, already parsed, whose tables write in `ledger`."""
+        source = copy.copy(self)
+        vars(source)["_ledger"] = ledger
+        return source
+
+    @functools.cached_property
+    def _grid(self) -> Grid | InputError:
+        name = self.name
         try:
-            return self._group or self._parse()
+            check_size(name, bytes=len(self.content))
+            if self._given:
+                return self._given
+            if workbook.is_workbook(self.content):
+                return workbook.read_sheet(name, self.content, self.sheet)
+            if self.sheet is not None:
+                return InputError(f"{name} is not a workbook, so has no sheets. Leave out --sheet.")
+            if self.parts:
+                return InputError(f"To join {name}, install covrel-formats.")
+            if self._frame is not None:
+                return grid.from_frame(name, self._frame)
+            return grid.from_text(name, *decode(name, self.content, self._spelling.get("encoding")))
         except InputError as error:  # kept, since every reader will ask
             return error
 
-    def _parse(self) -> Table:
-        name, notes = self.name, []
-        check_size(name, bytes=len(self.content))
-        if workbook.is_workbook(self.content):
-            cells, sheet, others = workbook.read_sheet(name, self.content, self.sheet)
-            name = f"{name}, sheet {printable(sheet)}"
-            if others:
-                notes.append(f"This is the first sheet. --sheet reads: {listing(others, 50)}.")
-        elif self.sheet is not None:
-            raise InputError(f"{name} is not a workbook, so it has no sheets. Leave out --sheet.")
-        elif self._frame is not None:
-            cells = grid.from_frame(name, self._frame)
-        else:
-            text, notes = decode(name, self.content, self._spelling.get("encoding"))
-            cells = grid.from_text(name, text)
-            del text
-        header, rows, row_numbers, skipped = find_table(name, cells, self._spelling.get("header"))
-        columns: dict[str, list[Sequence[str]]] = {}
-        unnamed = []
-        for place, title in enumerate(header):
-            column = [row[place] if place < len(row) else "" for row in rows]
-            if title:
-                columns.setdefault(title, []).append(column)
-            elif any(column):
-                unnamed.append(place + 1)
-        if unnamed:
-            skipped.append(f"Columns without a name are left out: number {listing(unnamed)}.")
-        decimal = {"point": ".", "comma": ","}.get(self._spelling.get("decimal", ""))
-        shared = Cells(
-            columns, row_numbers, decimal, self._spelling.get("date_order"), cells.decimal
-        )
-        return Table(name, shared, range(len(rows)), itertools.chain(notes, skipped))
+    @functools.cached_property
+    def _table(self) -> Table | InputError:
+        if isinstance(self._grid, InputError):
+            return self._grid
+        try:
+            cells = find_table(self._grid, None if self.parts else self._spelling.get("header"))
+        except InputError as error:
+            return error
+        cells.decimal = {"point": ".", "comma": ","}.get(self._spelling.get("decimal", ""))
+        cells.date_order = self._spelling.get("date_order")
+        return Table(self._grid.name, cells, range(len(cells.row_numbers)), cells.notes)
+
+
+@dataclass(frozen=True)
+class Converter:
+    """A container or layout: of each source that `accepts` claims, readers get `function(source)`.
+
+    That is `source.converted(rows)`, or the source with other `content`, which is converted in
+    its turn. Plugins that load later are asked first.
+    """
+
+    name: str
+    function: Callable[[Source], Source]
+    accepts: Callable[[Source], bool]
 
 
 def spelt(
@@ -126,7 +198,7 @@ def spelt(
     return replace(source, _spelling=source._spelling | chosen) if chosen else source
 
 
-def _load(source: Any) -> tuple[str, bytes]:
+def _load(source: object) -> tuple[str, bytes]:
     most = LIMITS["bytes"] + 1
     if hasattr(source, "read"):
         content = source.read(most)

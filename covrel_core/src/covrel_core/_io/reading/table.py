@@ -2,31 +2,52 @@
 
 from __future__ import annotations
 
+import fnmatch
 import functools
 import itertools
+import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 import numpy as np
 
 from ..._kernel.data.series import Array
 from ..._kernel.errors import InputError
+from ..._kernel.statement import Statement
 from . import dates, numbers
+from .grid import Grid
 from .text import fold, key, listing, quote
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
 @dataclass
+class Ledger:
+    """What a reader made of a table: each column's role, and why each row was left out."""
+
+    roles: dict[str, str] = field(default_factory=dict)
+    left_out: dict[int, tuple[str, Grid]] = field(default_factory=dict)
+
+    def rows(self) -> tuple[tuple[int, str, str], ...]:
+        """The number, reason and first cells of each row that was left out."""
+        return tuple(
+            (number, why, ", ".join(filter(None, grid.rows.get(number, ())[:8]))[:80])
+            for number, (why, grid) in sorted(self.left_out.items())
+        )
+
+
+@dataclass
 class Cells:
     """What all selections from one table share: its cells, and how they spell values."""
 
+    grid: Grid
     columns: dict[str, list[Sequence[str]]]  # a name may head several columns
     row_numbers: Sequence[int]
-    decimal: str | None  # as the user gave it
-    date_order: str | None
-    usual_decimal: str | None  # as the format suggests
+    skipped: dict[int, str]
+    notes: list[str]
+    decimal: str | None = None  # as the user gave it
+    date_order: str | None = None
 
     def _whole(self) -> Iterable[tuple[set[str], Sequence[str]]]:
         for column in itertools.chain(*self.columns.values()):
@@ -71,6 +92,7 @@ class Table:
         self.notes = list(notes)
         self._cells = cells
         self._rows = rows
+        self._ledger = Ledger()
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -132,7 +154,7 @@ class Table:
         """A column as `datetime64[us]`, in UTC where zones are given. An empty cell may be NaT."""
         cells = self.text(column)
         if any(cells) and all(dates.SERIAL.fullmatch(cell) for cell in cells if cell):
-            self._note(f"The numbers in {column} are read as a spreadsheet's serial dates.")
+            self._spelt(f"The numbers in {column} are read as a spreadsheet's serial dates.")
             cells = [cell and dates.from_serial(cell) for cell in cells]
         elif "month" in column.lower() and all(map(dates.SHORT_MONTH.fullmatch, cells)):
             cells = list(map(dates.from_short_month, cells))
@@ -151,32 +173,45 @@ class Table:
                 )
                 raise self._unreadable(column, row, f"a date {like}")
         if len(zoned) > 1:
-            self._note(f"Only some dates in {column} have a time zone. The rest are taken as UTC.")
+            self._spelt(f"Only some dates in {column} have a time zone. The rest are taken as UTC.")
         return np.array(ticks, dtype="datetime64[us]")
 
     def take(self, rows: Iterable[int]) -> Table:
         """The rows at these positions, which keep their row numbers in messages."""
         taken = Table(self.name, self._cells, [self._rows[row] for row in rows], self.notes)
-        taken.columns = self.columns
+        taken.columns, taken._ledger = self.columns, self._ledger
         return taken
 
-    def where(self, conditions: Iterable[str]) -> Table:
-        """The rows that meet conditions such as `Product=Core` or `Priority!=Low`.
+    def without(self, reasons: Iterable[str]) -> Table:
+        """The rows whose reason is empty. The others are recorded as left out, each for its own."""
+        reasons = list(reasons)
+        for row, why in zip(self._rows, reasons, strict=True):
+            if why:
+                self._ledger.left_out[self._cells.row_numbers[row]] = why, self._cells.grid
+        return self.take(at for at, why in enumerate(reasons) if not why)
 
-        Values given with `=` for the same column are alternatives.
+    def assign(self, column: str | None, role: str) -> None:
+        """Record the `role` in which a `column` served, in any words. None is passed over."""
+        if column is not None:
+            self._ledger.roles[self.column(column)] = role
+
+    def where(self, conditions: Iterable[str]) -> Table:
+        """The rows that meet `conditions` such as `Priority=Blocker,Critical` or `Version!=2.*`.
+
+        Values for the same column are alternatives. Raises `InputError` if no row is left.
         """
         wanted: dict[tuple[str, bool], set[str]] = {}
+        table = self.take(range(len(self)))
         for condition in conditions:
             column, equals, value = condition.partition("=")
             if not equals:
                 raise InputError(f"--where takes COLUMN=VALUE, not {quote(condition)}.")
             test = (self.column(column.removesuffix("!")), not column.endswith("!"))
-            wanted.setdefault(test, set()).add(fold(value))
-        table = self
+            wanted.setdefault(test, set()).update(table._matching(test[0], value))
         for (column, equal), values in wanted.items():
             rows = table.lists(column)
             meets = {row: values.isdisjoint(map(fold, row or [""])) != equal for row in set(rows)}
-            table = table.take(at for at, row in enumerate(rows) if meets[row])
+            table = table.without("" if meets[row] else f"--where {column}" for row in rows)
             if not table:
                 raise InputError(
                     f"{self.name}: --where leaves no row. Column {quote(column)} holds: "
@@ -186,8 +221,21 @@ class Table:
 
     def error(self, column: str, row: int, complaint: str) -> InputError:
         """The error for the cell at position `row`, which it names as a spreadsheet would."""
-        number = self._cells.row_numbers[self._rows[row]]
-        return InputError(f"{self.name}, row {number}, column {quote(column)}: {complaint}")
+        place = self._cells.grid.place(self._cells.row_numbers[self._rows[row]])
+        return InputError(f"{self.name}, {place}, column {quote(column)}: {complaint}")
+
+    def _matching(self, column: str, value: str) -> set[str]:
+        """The values that one in --where stands for: itself, if any cell of the file holds it."""
+        held = set(map(fold, set().union(*self._cells.columns[column])))
+        found: set[str] = set()
+        for part in map(fold, [value] if fold(value) in held else filter(None, value.split(","))):
+            pattern = fnmatch.translate(re.sub(r"[?[]", r"[\g<0>]", part))
+            matches = {part} & held or set(filter(re.compile(pattern).match, held))
+            if not matches:
+                text = f"--where names {quote(part)}, which {column} never holds."
+                self._note(Statement("data.option_unused", text, "doubt"))
+            found |= matches
+        return found if value.strip() else {""}
 
     def _repeats(self, column: str) -> list[list[str]]:
         repeats = self._cells.columns[self.column(column)]
@@ -196,6 +244,9 @@ class Table:
     def _note(self, note: str) -> None:
         if note not in self.notes:
             self.notes.append(note)
+
+    def _spelt(self, text: str) -> None:
+        self._note(Statement("data.spelling", text))
 
     def _unreadable(self, column: str, row: int, kind: str) -> InputError:
         cell = self.text(column)[row]
@@ -211,7 +262,7 @@ class Table:
         if len(shown) == 1:
             return ".," if "." in shown else ",."
         point, comma = (f"{numbers.parse(doubtful, mark):g}" for mark in ".,")
-        if not self._cells.usual_decimal:
+        if not self._cells.grid.decimal:
             raise self.error(
                 column,
                 cells.index(doubtful),
@@ -219,7 +270,7 @@ class Table:
                 "--decimal comma. Give one of the two.",
             )
         if "," in doubtful:
-            self._note(
+            self._spelt(
                 f"{quote(doubtful)} in {column} is read as {point}. For {comma}, give "
                 "--decimal comma."
             )

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from ..._kernel.errors import InputError
+from ..._kernel.statement import Statement
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -22,7 +23,7 @@ _FENCE = re.compile(r"\A\s*```\w*|```\s*\Z")
 
 def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and a note if its encoding had to be guessed."""
-    notes = []
+    notes: list[str] = []
     try:
         text = content.decode(encoding or _marked(content))
     except (LookupError, ValueError) as error:
@@ -32,9 +33,8 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
             ) from None
         guess = _guess(content)
         text = content.decode(guess, errors="replace")
-        notes.append(
-            f"The text is not clean UTF-8. If names look wrong in {guess}, use --encoding."
-        )
+        doubt = f"The text is not clean UTF-8. If names look wrong in {guess}, use --encoding."
+        notes.append(Statement("data.spelling", doubt))
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4000])) > len(text[:4000]) / 50:
         raise InputError(f"{name} is not text or a workbook. Give CSV, JSON, xlsx, xls or ods.")
     text = _DEBRIS.sub("", text)

@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ..._kernel.errors import InputError, unknown
+from ..._kernel.statement import Statement
 from .grid import TOP, Grid, cell_text, collect
 from .limits import check_size
-from .text import fold
+from .text import fold, listing, printable
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]+)(\d+)"[^<>]*(?<!/)><(?!/)')
 
@@ -25,8 +26,8 @@ def sheet_names(name: str, content: bytes) -> list[str]:
         return _filled(book)
 
 
-def read_sheet(name: str, content: bytes, wanted: str | None) -> tuple[Grid, str, list[str]]:
-    """The cells and name of a sheet, by default the first; and the sheets that were not chosen."""
+def read_sheet(name: str, content: bytes, wanted: str | None) -> Grid:
+    """The cells of a sheet, by default the first."""
     with _opened(name, content) as book:
         if wanted is None:
             chosen, *others = _filled(book) or book.sheet_names[:1]
@@ -40,7 +41,11 @@ def read_sheet(name: str, content: bytes, wanted: str | None) -> tuple[Grid, str
         rows, columns = sheet.end or (0, 0)
         check_size(name, rows=rows - TOP, cells=rows * columns)
         values = sheet.to_python(skip_empty_area=False)
-    return Grid(collect(name, (map(cell_text, row) for row in values))), chosen, others
+    note = Statement(
+        "data.sheet", f"This is the first sheet. --sheet reads: {listing(others, 50)}."
+    )
+    cells = collect(name, (map(cell_text, row) for row in values))
+    return Grid(f"{name}, sheet {printable(chosen)}", cells, notes=(note,) * bool(others))
 
 
 def _filled(book: Any) -> list[str]:
