@@ -137,7 +137,7 @@ def test_paths(tmp_path):
         (tmp_path / "none.csv", "There is no file"),
         (tmp_path, "is a folder"),
         ("example:none", "Unknown example 'none'"),
-        ([1, 2], "not a list"),
+        ([1, 2], "to read, not int"),
     ]:
         with pytest.raises(cr.InputError, match=message):
             cr.read(path)

@@ -130,8 +130,8 @@ def _day(text: str, order: str) -> datetime | None:
     words = [w for w in re.findall(r"\d+|[^\W\d]+", text) if not _FILLER.fullmatch(w)]
     digits = [word for word in words if word.isdecimal()]
     long = [len(word) == 4 for word in digits]
-    if not (len(digits) == 2 or any(long)) or not 0 <= len(words) - len(digits) < 2:
-        return None
+    if not (len(digits) > 1 or any(long)) or len(words) - len(digits) > 1:
+        return None  # before any other language is loaded
     named = [_MONTHS.get(w) or _foreign_months().get(w, 0) for w in words if not w.isdecimal()]
     if len(words) == 2 and sum(long) == 1 and not re.fullmatch(r"[\d.,]+", text):  # a month
         year = digits.pop(long.index(True))
