@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -49,6 +50,27 @@ def standard_errors(batch: Batch, estimates: Sequence[Estimate]) -> list[list[fl
         [*row[columns].tolist(), float(last)]
         for row, columns, last in zip(errors, batch.columns, omega, strict=True)
     ]
+
+
+def with_log_error(
+    batch: Batch, estimates: Sequence[Estimate], figure: Callable[[Parameters], Array]
+) -> Array:
+    """For each model, a `figure` that is proportional to ω, and the standard error of its log.
+
+    By the delta method: what the figure gains along each root of the covariance, at the best ω.
+    """
+    space, points, step = batch.space, batch.positions(estimates), 1e-4
+    moved = points[:, None] + step * covariance_roots(batch, points).swapaxes(1, 2)
+    around = np.concatenate([points[:, None], moved], axis=1)
+    rows, logs = around.reshape(len(points) * around.shape[1], points.shape[1]), []
+    with np.errstate(all="ignore"):
+        for part in np.array_split(rows, math.ceil(len(rows) / space.rows_per_chunk)):
+            theta, beta, _ = space.parameters(part)
+            logs.append(np.log(figure(Parameters(theta, beta, -space.likelihood(part)[1]))))
+        values = np.concatenate(logs).reshape(around.shape[:2])
+        slopes = (values[:, 1:] - values[:, :1]) / step
+    total = batch.data.failures
+    return np.c_[total * np.exp(values[:, 0]), np.sqrt(1 / total + (slopes**2).sum(axis=1))]
 
 
 def draw(batch: Batch, estimate: Estimate, count: int, seed: int, dispersion: float) -> Parameters:

@@ -11,32 +11,37 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import TypedDict
 
 import numpy as np
 
 from ..data.series import Array
 from .batch import Batch, maximise
-from .covariance import standard_errors
 from .estimate import UNBOUNDED_RATIO, Estimate
 from .objective import Estimator, Objective
 from .starts import screen
 
-Z = 1.959963984540054  # the normal quantile of a 95% interval
+Errors = Sequence[list[float]]  # as `standard_errors` gives them
 _MOST_ROUNDS = 30
 _SCALE_RANGE = 14.0  # where ω is only a scale, the search spans a millionfold on either side
 
 
+class Limits(TypedDict):
+    """The lower and upper limit of each: 0 or inf where the data set none."""
+
+    omega: list[float] | None
+    remaining: list[float] | None
+
+
 def profile_intervals(
-    batch: Batch, estimates: Sequence[Estimate], estimator: Estimator
-) -> list[dict[str, list[float] | None]]:
-    """For each model, the limits of "omega" and "remaining": 0 or inf where the data set none."""
-    found: list[dict[str, list[float] | None]] = [
-        {"omega": None, "remaining": None} for _ in estimates
-    ]
-    profiles = _Profiles(batch, estimates, estimator)
+    batch: Batch, estimates: Sequence[Estimate], errors: Errors, estimator: Estimator, z: float
+) -> list[Limits]:
+    """The limits for each model, at the level whose normal quantile is `z`."""
+    found = [Limits(omega=None, remaining=None) for _ in estimates]
+    profiles = _Profiles(batch, estimates, errors, estimator)
     if profiles.models.size:
         for model, is_omega, x in zip(
-            profiles.models, profiles.is_omega, profiles.limits(), strict=True
+            profiles.models, profiles.is_omega, profiles.limits(z), strict=True
         ):
             with np.errstate(over="ignore"):
                 limits = np.exp(x) if is_omega else np.expm1(np.maximum(x, 0))
@@ -47,7 +52,9 @@ def profile_intervals(
 class _Profiles:
     """All the profiles of a batch, climbed together. Each is over x = ln ω, or x = ln(1 + R)."""
 
-    def __init__(self, batch: Batch, estimates: Sequence[Estimate], estimator: Estimator) -> None:
+    def __init__(
+        self, batch: Batch, estimates: Sequence[Estimate], errors: Errors, estimator: Estimator
+    ) -> None:
         self.batch, self.estimator, self.total = batch, estimator, batch.data.failures
         family, total = batch.family, self.total
         counted = np.array([family.counts_defects(model.covariates) for model in batch.models])
@@ -61,7 +68,6 @@ class _Profiles:
         points = batch.positions(estimates)
         self.points = points[models]
         self.llf, log_b = (values[models] for values in batch.space.likelihood(points))
-        errors = standard_errors(batch, estimates)
         spread = np.array([row[-1] for row in errors])[models]  # of ln ω
         left = total * np.expm1(np.clip(-log_b, 0, 50))
         left_spread = (left + total) * np.sqrt(np.maximum(spread**2 - 1 / (left + total), 0))
@@ -116,8 +122,8 @@ class _Profiles:
             peaks[counts] = values.reshape(shifts.shape).max(axis=1)
         return peaks
 
-    def limits(self) -> Array:
-        """Where each profile has fallen by Z²/2 on each side; −inf or inf if it never does.
+    def limits(self, z: float) -> Array:
+        """Where each profile has fallen by z²/2 on each side; −inf or inf if it never does.
 
         The root of the fall is nearly linear in x, so secant steps find it in a few rounds.
         """
@@ -128,7 +134,7 @@ class _Profiles:
         # Distances from the origin: the furthest known inside, and the nearest known outside.
         near, near_root = np.zeros((2, len(side)))
         far, far_root, found = np.full((3, len(side)), np.inf)
-        trial = np.minimum(room, np.minimum(Z * self.spread[which], 2))
+        trial = np.minimum(room, np.minimum(z * self.spread[which], 2))
         trial = np.where(origin >= self.ceiling[which], np.minimum(room, 5), trial)
         rows = np.flatnonzero(room > 0)
         for count in range(_MOST_ROUNDS):
@@ -138,19 +144,19 @@ class _Profiles:
             x = origin[rows] + side[rows] * at
             value, points = self.at(own, x, starts[rows], self.on_boundary[own])
             root = np.sqrt(2 * np.clip(peaks[own] - value, 0, 50))
-            inside = root < Z
-            onward = (Z - root) * (at - near[rows]) / np.maximum(root - near_root[rows], 1e-9)
+            inside = root < z
+            onward = (z - root) * (at - near[rows]) / np.maximum(root - near_root[rows], 1e-9)
             near[rows[inside]], near_root[rows[inside]] = at[inside], root[inside]
             far[rows[~inside]], far_root[rows[~inside]] = at[~inside], root[~inside]
-            starts[rows[root < 1.3 * Z]] = points[root < 1.3 * Z]
+            starts[rows[root < 1.3 * z]] = points[root < 1.3 * z]
             low, high = near[rows], far[rows]
             with np.errstate(invalid="ignore"):
-                share = (Z - near_root[rows]) / (far_root[rows] - near_root[rows])
+                share = (z - near_root[rows]) / (far_root[rows] - near_root[rows])
                 # Secant steps can stall against one end, so every other late one is a halving.
                 between = low + (high - low) * (0.5 if count > 2 and count % 2 else share)
             beyond = np.minimum(at + np.minimum(onward, 4 * at + 0.5), room[rows])
             trial[rows] = np.where(high < np.inf, between, beyond)
-            open_ended, close = inside & (at >= room[rows]), np.abs(root - Z) < 3e-3
+            open_ended, close = inside & (at >= room[rows]), np.abs(root - z) < 3e-3
             found[rows] = np.where(open_ended, np.inf, np.where(close, at + onward, high))
             rows = rows[~open_ended & ~close & (high - low > 1e-4)]
         return (origin + side * found).reshape(-1, 2)

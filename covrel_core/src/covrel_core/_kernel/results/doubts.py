@@ -22,7 +22,7 @@ def doubts_about(fit: Estimated, p_values: Mapping[str, float | None]) -> Iterat
     if fit.status == "failed":
         yield Statement("fit.failed", f"{fit.label} could not be fitted: {fit.reason}.", "doubt")
         return
-    data, size, summary = fit.data, fit.parameter_count, on_demand.get(fit, "summary")
+    data, size, summary = fit.data, fit.parameter_count, on_demand.SUMMARY.of(fit)
     if lag := summary["lag"]:
         text = (
             f"Lately there were more failures than {fit.label} accounts for: {lag['seen']:,.0f} in "

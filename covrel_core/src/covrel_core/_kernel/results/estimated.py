@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import functools
-from dataclasses import dataclass, field, fields
-from typing import Any
+from dataclasses import dataclass, field, fields, replace
+from numbers import Real
+from statistics import NormalDist
+from typing import Any, Self
 
 import numpy as np
 
@@ -23,6 +25,20 @@ class Estimated(Curve):
     _estimate: Estimate
     # What is costly and not always wanted, by its name in `on_demand`. Saved with the fit.
     _details: dict[str, Any] = field(default_factory=dict)
+    _level: float = 0.95  # of every interval
+
+    def _at_level(self, level: float) -> Self:
+        """The same fit, with all its intervals at another level."""
+        if not (isinstance(level, Real) and 0 < level < 1):
+            raise InputError(f"The level must lie between 0 and 1, such as 0.9, not {level}.")
+        if level == self._level:
+            return self
+        kept = {name: value for name, value in self._details.items() if name != "profiles"}
+        return replace(self, _details=kept, _level=level)
+
+    @property
+    def _z(self) -> float:
+        return -NormalDist().inv_cdf((1 - self._level) / 2)
 
     @property
     def hazard(self) -> str:

@@ -17,7 +17,6 @@ from ..errors import InputError, PluginError
 from ..fitting.batch import Batch
 from ..fitting.covariance import draw
 from ..fitting.objective import Space
-from ..fitting.profile import Z
 from ..models.family import Parameters
 from ..plugins.registry import find, owner
 from ..statement import Statement
@@ -31,6 +30,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Interval = tuple[float, float]
+Row = dict[str, float | None]
+_VAGUE = 7  # a logarithm with this error has limits a millionfold away: the data set none
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,32 +51,32 @@ class Fit(Estimated):
     @property
     def omega_interval(self) -> Interval | None:
         """By profile likelihood."""
-        return _interval(on_demand.get(self, "profiles")["omega"])
+        return _interval(on_demand.PROFILES.of(self)["omega"])
 
     @property
     def remaining(self) -> float | None:
         """The defects expected to remain: inf if unbounded, None if the model gives no figure."""
-        return on_demand.get(self, "summary")["remaining"]
+        return on_demand.SUMMARY.of(self)["remaining"]
 
     @property
     def remaining_interval(self) -> Interval | None:
         """For the number of defects really left, by profile likelihood."""
-        return _interval(on_demand.get(self, "profiles")["remaining"])
+        return _interval(on_demand.PROFILES.of(self)["remaining"])
 
     @property
     def dispersion(self) -> float | None:
         """Pearson's χ² over its degrees of freedom: about 1 where the model holds."""
-        return on_demand.get(self, "summary")["dispersion"]
+        return on_demand.SUMMARY.of(self)["dispersion"]
 
     @property
-    def parameters(self) -> dict[str, dict[str, float | None]]:
+    def parameters(self) -> dict[str, Row]:
         """Each of θ and β: its estimate, se, lower and upper limit, and for a β, p against 0."""
         if self.status == "failed":
             return {}
-        estimate, errors = self._estimate, on_demand.get(self, "errors")
+        estimate, errors = self._estimate, on_demand.ERRORS.of(self)
         values, table = estimate.theta + estimate.beta, {}
         for j, name in enumerate(self.model.parameter_names):
-            row: dict[str, float | None] = dict.fromkeys(("estimate", "se", "lower", "upper", "p"))
+            row: Row = dict.fromkeys(("estimate", "se", "lower", "upper", "p"))
             value = estimate.limits.get(name, values[j])
             row["estimate"] = None if math.isnan(value) else value
             if errors and name not in estimate.limits:
@@ -83,36 +84,61 @@ class Fit(Estimated):
             table[name] = row
         return table
 
-    def _uncertainty(self, index: int, value: float, error: float) -> dict[str, float | None]:
+    def _uncertainty(self, index: int, value: float, error: float) -> Row:
         """Wald limits, taken in the search coordinate so that they respect the domain."""
-        axes = self._family.axes
+        axes, z = self._family.axes, self._z
         if index >= len(axes):
             se = error / float(self._family.x[index - len(axes)].std())
             p = math.erfc(abs(value) / se / math.sqrt(2))
-            return {"se": se, "lower": value - Z * se, "upper": value + Z * se, "p": p}
+            return {"se": se, "lower": value - z * se, "upper": value + z * se, "p": p}
         axis = axes[index]
         position = axis.position(np.array(value))
         slope = float(axis.value(position)[1])
         if math.isinf(axis.lower) and math.isinf(axis.upper):
-            lower, upper = value - Z * error * slope, value + Z * error * slope
-        elif error > 7:  # limits a millionfold away say only that the data set none
+            lower, upper = value - z * error * slope, value + z * error * slope
+        elif error > _VAGUE:
             lower, upper = axis.lower, axis.upper
         else:
-            lower, upper = axis.value(position + Z * error * np.array([-1, 1]))[0].tolist()
+            lower, upper = axis.value(position + z * error * np.array([-1, 1]))[0].tolist()
         return {"se": error * slope, "lower": lower, "upper": upper}
 
-    def summary(self) -> pd.DataFrame:
-        """The estimates, ω and the remaining defects, with standard errors and 95% intervals."""
+    @property
+    def _omega_error(self) -> float | None:
+        errors, omega = on_demand.ERRORS.of(self), self.omega or 0
+        return errors[-1] * omega if errors and "omega" not in self._estimate.limits else None
+
+    def _current(self) -> dict[str, Row]:
+        """The "intensity" and the "mtbf" now, each with its estimate, lower and upper limit."""
+        rate, error = on_demand.INTENSITY.of(self) or (math.nan, math.nan)
+        with np.errstate(all="ignore"):
+            reach = math.inf if error > _VAGUE else self._z * error
+            rates = rate * np.exp([0, -reach, reach])
+            return {"intensity": _row(*rates), "mtbf": _row(*1 / rates[[0, 2, 1]])}
+
+    def summary(self, level: float = 0.95) -> pd.DataFrame:
+        """The estimates, with their standard errors and intervals.
+
+        Args:
+            level: That of the intervals, between 0 and 1.
+
+        Returns:
+            The columns estimate, se, lower, upper and p. A row for each parameter; then for omega
+            and remaining; then for intensity and mtbf, now and with the covariates held constant.
+
+        Raises:
+            InputError: If the level is out of range.
+        """
         import pandas as pd
 
-        rows, errors = self.parameters, on_demand.get(self, "errors")
-        for name in ("omega", "remaining"):
-            value, interval = getattr(self, name), getattr(self, f"{name}_interval")
-            if value is not None:
-                lower, upper = interval or (None, None)
-                rows[name] = {"estimate": value, "lower": lower, "upper": upper}
-        if errors and "omega" not in self._estimate.limits:
-            rows["omega"]["se"] = errors[-1] * (self.omega or 0)
+        fit = self._at_level(level)
+        rows = fit.parameters
+        if fit.omega is not None:
+            rows["omega"] = _row(fit.omega, *fit.omega_interval or ()) | {"se": fit._omega_error}
+        if fit.remaining is not None:
+            rows["remaining"] = _row(fit.remaining, *fit.remaining_interval or ())
+        for name, row in fit._current().items():
+            if row["estimate"] is not None:
+                rows.setdefault(name, row)  # a hazard may have a parameter of that name
         columns = ["estimate", "se", "lower", "upper", "p"]
         frame = pd.DataFrame(list(rows.values()), list(rows), columns, dtype=float)
         return frame.rename_axis("parameter")
@@ -141,7 +167,7 @@ class Fit(Estimated):
     @functools.cached_property
     def held_out(self) -> Curve | None:
         """The model refitted without the last `holdout` rows, as a curve over all the rows."""
-        refit = on_demand.get(self, "holdout")
+        refit = on_demand.HOLDOUT.of(self)
         if refit is None or refit.status == "failed":
             return None
         return Curve(
@@ -209,7 +235,12 @@ class Fit(Estimated):
         return f"<Fit {self.label}: {self.status}{llf}>"
 
     def _repr_html_(self) -> str:
-        return as_html([repr(self)[1:-1], *self.doubts], self.summary())
+        return as_html([repr(self)[1:-1], *self.doubts], self.summary(self._level))
+
+
+def _row(estimate: float, lower: float = math.nan, upper: float = math.nan) -> Row:
+    figures = {"estimate": estimate, "lower": lower, "upper": upper}
+    return {name: None if math.isnan(value) else float(value) for name, value in figures.items()}
 
 
 def _interval(limits: list[float] | None) -> Interval | None:

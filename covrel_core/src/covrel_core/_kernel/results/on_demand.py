@@ -2,46 +2,89 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
-from typing import Any
+from dataclasses import dataclass
+from typing import Generic, TypedDict, TypeVar
 
+from ..errors import PluginError
 from ..fitting.batch import Batch
-from ..fitting.covariance import standard_errors
+from ..fitting.covariance import standard_errors, with_log_error
 from ..fitting.estimate import Estimate
-from ..fitting.profile import profile_intervals
+from ..fitting.profile import Limits, profile_intervals
 from ..fitting.search import estimate
 from ..plugins.parallel import Progress, run_all
 from ..plugins.registry import available
 from .curve import Curve
+from .effort import future_design
 from .estimated import Estimated
-from .residuals import judge
+from .residuals import Lag, judge
+
+T = TypeVar("T")
+DEFAULT_ESTIMATOR = "newton"
 
 
-def _summaries(fits: Sequence[Estimated]) -> list[dict[str, Any]]:
-    return [{"remaining": _remaining(fit), **judge(fit)} for fit in fits]
+@dataclass(frozen=True)
+class Detail(Generic[T]):
+    """Kept in a fit's `_details` under `name`. `compute` takes fits of one hazard."""
+
+    name: str
+    compute: Callable[[Sequence[Estimated]], Sequence[T]]
+    if_failed: T
+
+    def of(self, fit: Estimated) -> T:
+        if fit.status == "failed":
+            return self.if_failed
+        if self.name not in fit._details:
+            fit._details[self.name] = self.compute([fit])[0]
+        return fit._details[self.name]
 
 
-def _remaining(fit: Estimated) -> float | None:
+class Summary(TypedDict):
+    remaining: float | None
+    dispersion: float | None
+    lag: Lag | None
+
+
+def _summary(fit: Estimated) -> Summary:
     left, index = Curve.remaining.fget(fit), fit._family.fault_count  # type: ignore[attr-defined]
     total = "omega" if index is None else fit.model.parameter_names[index]
-    return math.inf if left is not None and fit._estimate.limits.get(total) == math.inf else left
+    if left is not None and fit._estimate.limits.get(total) == math.inf:
+        left = math.inf
+    dispersion, lag = judge(fit)
+    return Summary(remaining=left, dispersion=dispersion, lag=lag)
 
 
-def _errors(fits: Sequence[Estimated]) -> list[list[float] | None]:
+def _errors(fits: Sequence[Estimated]) -> Sequence[list[float] | None]:
     if fits[0].estimator.objective != "likelihood":
         return [None] * len(fits)
-    return list(standard_errors(_batch(fits), [fit._estimate for fit in fits]))
+    return standard_errors(*_batch(fits))
 
 
-def _profiles(fits: Sequence[Estimated]) -> list[dict[str, list[float] | None]]:
+def _profiles(fits: Sequence[Estimated]) -> list[Limits]:
     if fits[0].estimator.objective != "likelihood":
-        return [_NOTHING["profiles"]] * len(fits)
+        return [PROFILES.if_failed] * len(fits)
+    prepare(fits, "errors")
+    errors = [ERRORS.of(fit) or [] for fit in fits]
     # Any estimator of the likelihood gives the same profile, so the fastest serves.
     estimator = available("estimators").get(DEFAULT_ESTIMATOR, fits[0].estimator)
-    return profile_intervals(_batch(fits), [fit._estimate for fit in fits], estimator)
+    return profile_intervals(*_batch(fits), errors, estimator, fits[0]._z)
+
+
+def _intensities(fits: Sequence[Estimated]) -> Sequence[list[float] | None]:
+    """The intensity now, and the standard error of its logarithm; NaN where there is none."""
+    try:
+        if fits[0].estimator.objective != "likelihood":
+            return [[fit.intensity(), math.nan] for fit in fits]
+        batch, estimates = _batch(fits)
+        future = functools.partial(future_design, batch.family.model, batch.data, None)
+        mean, now = batch.family.mean_function, fits[0]._times(None).reshape(1, 1)
+        return with_log_error(batch, estimates, lambda x: mean(x, future).intensity(now)).tolist()
+    except PluginError:  # an older saved analysis, whose formula is no longer installed
+        return [None] * len(fits)
 
 
 def _holdouts(fits: Sequence[Estimated]) -> list[Estimate | None]:
@@ -51,27 +94,17 @@ def _holdouts(fits: Sequence[Estimated]) -> list[Estimate | None]:
     return list(estimate([fit.model for fit in fits], data.first(kept), fits[0].estimator))
 
 
-def _batch(fits: Sequence[Estimated]) -> Batch:
-    return Batch([fit.model for fit in fits], fits[0].data)
+def _batch(fits: Sequence[Estimated]) -> tuple[Batch, list[Estimate]]:
+    return Batch([fit.model for fit in fits], fits[0].data), [fit._estimate for fit in fits]
 
 
-DEFAULT_ESTIMATOR = "newton"
-_COMPUTE: dict[str, Callable[[Sequence[Estimated]], list[Any]]] = {
-    "summary": _summaries,
-    "errors": _errors,
-    "profiles": _profiles,
-    "holdout": _holdouts,
-}
-_NOTHING: dict[str, Any] = {  # for a failed fit
-    "summary": {"remaining": None, "dispersion": None, "lag": None},
-    "errors": None,
-    "profiles": {"omega": None, "remaining": None},
-    "holdout": None,
-}
-
-
-def _compute(name: str, fits: Sequence[Estimated]) -> list[Any]:
-    return _COMPUTE[name](fits)
+_NO_SUMMARY = Summary(remaining=None, dispersion=None, lag=None)
+SUMMARY = Detail("summary", lambda fits: [_summary(fit) for fit in fits], _NO_SUMMARY)
+ERRORS = Detail("errors", _errors, None)
+PROFILES = Detail("profiles", _profiles, Limits(omega=None, remaining=None))
+INTENSITY = Detail("intensity", _intensities, None)
+HOLDOUT = Detail("holdout", _holdouts, None)
+_COMPUTE = {x.name: x.compute for x in (SUMMARY, ERRORS, PROFILES, INTENSITY, HOLDOUT)}
 
 
 def prepare(
@@ -84,15 +117,7 @@ def prepare(
     lacking = [fit for fit in fits if name not in fit._details and fit.status != "failed"]
     lacking.sort(key=lambda fit: (fit.hazard, fit.covariates))
     groups = [list(group) for _, group in itertools.groupby(lacking, lambda fit: fit.hazard)]
-    results = run_all(_compute, [(name, group) for group in groups], executor, progress)
+    results = run_all(_COMPUTE[name], [(group,) for group in groups], executor, progress)
     for group, values in zip(groups, results, strict=True):
         for fit, value in zip(group, values, strict=True):
             fit._details[name] = value
-
-
-def get(fit: Estimated, name: str) -> Any:
-    if fit.status == "failed":
-        return _NOTHING[name]
-    if name not in fit._details:
-        fit._details[name] = _compute(name, [fit])[0]
-    return fit._details[name]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -12,6 +12,14 @@ from .estimated import Estimated
 
 _LEAST_EXPECTED = 0.05
 _CLEAR_EXCESS = 2.0  # standard deviations
+
+
+class Lag(TypedDict):
+    """The failures seen and expected in the last `share` of the time."""
+
+    share: float
+    seen: float
+    expected: float
 
 
 def cells(fit: Estimated) -> tuple[Array, Array]:
@@ -23,8 +31,8 @@ def cells(fit: Estimated) -> tuple[Array, Array]:
     return ends, np.diff(np.searchsorted(data.times, ends, side="right"), prepend=0)
 
 
-def judge(fit: Estimated) -> dict[str, Any]:
-    """The `dispersion`; and the `lag`, if the last stretch had clearly more than the curve says."""
+def judge(fit: Estimated) -> tuple[float | None, Lag | None]:
+    """The dispersion; and the lag, if the last stretch had clearly more than the curve says."""
     ends, seen = cells(fit)
     expected = np.diff(fit.fitted if fit.data.kind == "counts" else fit.mean(ends), prepend=0)
     # Or one failure where next to none is expected would make χ² as large as one likes.
@@ -46,5 +54,5 @@ def judge(fit: Estimated) -> dict[str, Any]:
         excess = 2 * (math.sqrt(late) - math.sqrt(due)) / math.sqrt(max(scatter, 1))
         if late > 2 * due + 2 and excess > worst:
             span = float(1 - ends[cut - 1] / ends[-1])
-            lag, worst = {"share": span, "seen": late, "expected": due}, excess
-    return {"dispersion": dispersion(len(ends)), "lag": lag}
+            lag, worst = Lag(share=span, seen=late, expected=due), excess
+    return dispersion(len(ends)), lag

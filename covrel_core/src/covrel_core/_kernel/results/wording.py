@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ...text import number
+from ...text import level_name, number
 from ..statement import Statement
 from .doubts import defects
 from .fit import Fit
@@ -19,13 +19,13 @@ def remaining_sentence(fit: Fit) -> Statement:
     if fit._family.endless:
         text = "Remaining defects: unbounded. This model assumes that failures never run out."
         return Statement("remaining.estimate", text)
-    interval = fit.remaining_interval
+    interval, level = fit.remaining_interval, level_name(fit._level)
     if interval is None:
         span = "no interval"
     elif math.isinf(interval[1]):
-        span = f"95% interval: {math.floor(interval[0]):,} or more, with no upper limit"
+        span = f"{level} interval: {math.floor(interval[0]):,} or more, with no upper limit"
     else:
-        span = f"95% interval: {math.floor(interval[0]):,} to {math.ceil(interval[1]):,}"
+        span = f"{level} interval: {math.floor(interval[0]):,} to {math.ceil(interval[1]):,}"
     figure = "unbounded" if math.isinf(left) else f"about {defects(left)}, beyond the {found} found"
     return Statement("remaining.estimate", f"Remaining defects: {figure} ({span}).")
 
@@ -34,10 +34,25 @@ def estimates_sentence(fit: Fit) -> list[Statement]:
     """The parameters on one line; nothing for a fit at a limit, whose reason names them."""
     if fit.status != "converged":
         return []
-    rows = fit.summary().drop("remaining", errors="ignore")
+    rows = fit.parameters | {"omega": {"estimate": fit.omega, "se": fit._omega_error}}
     parts = [
-        f"{name} = {number(value)}" + ("" if math.isnan(se) else f" ± {number(se, 2)}")
-        for name, value, se in zip(rows.index, rows["estimate"], rows["se"], strict=True)
+        f"{name} = {number(row['estimate'])}" + (f" ± {number(row['se'], 2)}" if row["se"] else "")
+        for name, row in rows.items()
     ]
-    errors = ", ± one standard error" if rows["se"].notna().any() else ""
+    errors = ", ± one standard error" if any(row["se"] for row in rows.values()) else ""
     return [Statement("fit.estimates", f"Estimates of {fit.label}{errors}: {', '.join(parts)}.")]
+
+
+def mtbf_sentence(fit: Fit) -> list[Statement]:
+    """The current MTBF and intensity on one line, where the fit gives them with limits."""
+    if (current := fit._current())["mtbf"]["lower"] is None:
+        return []
+    (mtbf, *times), (rate, *rates) = (
+        [number(value, 3) for value in current[name].values()] for name in ("mtbf", "intensity")
+    )
+    unit = fit.data.clock.unit
+    text = (
+        f"By {fit.label}, the MTBF is now {mtbf} {unit}s ({level_name(fit._level)} interval: "
+        f"{' to '.join(times)}), or {rate} failures per {unit} ({' to '.join(rates)})."
+    )
+    return [Statement("fit.mtbf", text)]
