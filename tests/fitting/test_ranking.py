@@ -110,3 +110,15 @@ def test_laplace_by_hand():
 def test_a_steady_rate_over_uneven_intervals_shows_no_trend():
     found = trend(cr.Counts([100, 50, 20, 10], [10, 15, 17, 18]))
     assert (found.verdict, found.laplace) == ("no trend", pytest.approx(0, abs=1e-9))
+
+
+def test_too_many_covariates_are_refused_before_any_fitting(monkeypatch):
+    random = np.random.default_rng(0)
+    data = cr.Counts(range(40, 0, -1), covariates={f"x{i}": random.random(40) for i in range(201)})
+    names = list(data.covariates)
+    assert len(cr.compare(data, ["gm"], names[:2])) == 4
+    assert len(cr.compare(data, ["gm"], names[:200], subsets=False)) == 1
+    monkeypatch.setattr("covrel_core._kernel.fitting.batch.Batch.__init__", None)
+    for options in ({"covariates": names[:51]}, {"subsets": False}):
+        with pytest.raises(cr.InputError, match=r"limit is 50 .* 200 .*--covariates x0,x1"):
+            cr.compare(data, **options)

@@ -118,6 +118,12 @@ def test_a_worker_blames_the_plugin_as_the_serial_run_does(processes):
     assert "of plugin lab" in fit.reason and fit.reason.code == "plugin.fault"
 
 
+def test_an_error_carries_the_results_that_were_finished():
+    with ThreadPoolExecutor(1) as thread, pytest.raises(ZeroDivisionError) as caught:
+        cr.run_all(divmod, [(7, 2), (1, 0)], thread)
+    assert caught.value.finished == {0: (3, 1)}
+
+
 def test_a_worker_that_lacks_a_plugin_names_it(processes):
     from covrel_core._kernel.plugins.registry import _registry
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Array: TypeAlias = NDArray[Any]
+Json: TypeAlias = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,8 @@ class Derivation:
     """
 
     reader: str
-    inputs: Mapping[str, Any] = field(repr=False)
-    function: Callable[[Mapping[str, Any], int], Mapping[str, ArrayLike]] = field(repr=False)
+    inputs: Json = field(repr=False)
+    function: Callable[[Json, int], Mapping[str, ArrayLike]] = field(repr=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,7 +78,7 @@ class _Series:
         return np.diff(self.times, prepend=0.0)
 
     def first(self, rows: int) -> Self:
-        """The data as they stood after the first `rows` rows."""
+        """The data as they stood after the first `rows`. Raises `InputError` if there are fewer."""
         if not isinstance(rows, Integral) or not 1 <= rows <= self.n:
             raise InputError(
                 f"{self.name} has {self.n} rows, so the first {rows} cannot be taken. "
@@ -107,7 +108,7 @@ class _Series:
 
         return pd.concat([pd.DataFrame(self._columns()), pd.DataFrame(self.covariates)], axis=1)
 
-    def _head(self, rows: int) -> dict[str, Any]:
+    def _head(self, rows: int) -> Json:
         raise NotImplementedError
 
     def _columns(self) -> dict[str, Array]:
@@ -195,7 +196,7 @@ class Counts(_Series):
         """The length of a future interval: the median of the observed ones."""
         return float(np.median(self.gaps))
 
-    def _head(self, rows: int) -> dict[str, Any]:
+    def _head(self, rows: int) -> Json:
         return {"counts": self.counts[:rows], "times": self.times[:rows]}
 
     def _columns(self) -> dict[str, Array]:
@@ -251,7 +252,7 @@ class Times(_Series):
         kept = {key: getattr(self, key) for key in ("clock", "name", "notes", "idle", "lifetimes")}
         return Counts(np.diff(found, prepend=0), ends, **kept)
 
-    def _head(self, rows: int) -> dict[str, Any]:
+    def _head(self, rows: int) -> Json:
         return {"times": self.times[:rows], "end": None}
 
     def _columns(self) -> dict[str, Array]:

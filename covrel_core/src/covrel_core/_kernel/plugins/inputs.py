@@ -6,7 +6,7 @@ import typing
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from ..errors import PluginError
 
@@ -23,7 +23,7 @@ class Input:
     type: type
     help: str
     required: bool
-    default: Any
+    default: object
     choices: tuple[str, ...]
 
     @property
@@ -31,7 +31,7 @@ class Input:
         return "--" + self.name.replace("_", "-")
 
 
-def inputs_of(function: Callable[..., Any]) -> list[Input]:
+def inputs_of(function: Callable[..., object]) -> list[Input]:
     """The inputs of `function`: all its parameters but the first."""
     found = []
     for parameter in list(inspect.signature(function).parameters.values())[1:]:
@@ -53,7 +53,7 @@ def inputs_of(function: Callable[..., Any]) -> list[Input]:
     return found
 
 
-def _unpack(hint: Any) -> tuple[list[Any], list[str], str]:
+def _unpack(hint: object) -> tuple[list[type], list[str], str]:
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
     if origin is Annotated:
         kinds, choices, _ = _unpack(arguments[0])
@@ -64,5 +64,5 @@ def _unpack(hint: Any) -> tuple[list[Any], list[str], str]:
         parts = [_unpack(part) for part in arguments if part is not type(None)]
         kinds = [kind for part in parts for kind in part[0]]
         return kinds, [word for part in parts for word in part[1]], "".join(p[2] for p in parts)
-    general: dict[Any, type] = {Mapping: dict, Sequence: list, tuple: list}
-    return [general.get(origin or hint, origin or hint)], [], ""
+    general: dict[object, type] = {Mapping: dict, Sequence: list, tuple: list}
+    return [general.get(origin or hint, typing.cast(type, origin or hint))], [], ""

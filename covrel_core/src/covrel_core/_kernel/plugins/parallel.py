@@ -47,7 +47,11 @@ def run_all(
             results.append(pickle.loads(futures[index].result()) if futures else function(*task))
             if progress:
                 progress(index + 1, len(tasks))
-    except BaseException:
+    except BaseException as error:
+        # So that a command can still show what was finished.
+        sound = [(i, f) for i, f in enumerate(futures) if f.done() and not f.cancelled()]
+        finished = {i: pickle.loads(f.result()) for i, f in sound if f.exception() is None}
+        vars(error)["finished"] = finished
         for future in futures:
             future.cancel()
         raise

@@ -13,12 +13,14 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from importlib import metadata
-from typing import Any
+from typing import Any, TypeAlias
 
 import pluggy
 
 from ..errors import InputError, PluginError, unknown
 
+# What a hook gives: its type depends on the kind, and belongs to a later layer.
+Contribution: TypeAlias = Any
 # The hooks name types of every layer, so they are declared last, and handed in by `declare`.
 _HOOKS = types.ModuleType("hooks")
 _TYPES: dict[str, tuple[type, ...]] = {}
@@ -38,7 +40,7 @@ class Plugin:
 
     name: str
     version: str | None = None
-    gives: dict[str, list[Any]] = field(default_factory=dict)
+    gives: dict[str, list[Contribution]] = field(default_factory=dict)
     faults: list[str] = field(default_factory=list)
 
 
@@ -82,7 +84,7 @@ class _Registry:
             except Exception as error:
                 plugin.faults.append(f"{hook} failed. {_describe(error)}")
 
-    def _add(self, plugin: Plugin, kind: str, item: Any) -> None:
+    def _add(self, plugin: Plugin, kind: str, item: Contribution) -> None:
         if not isinstance(item, _TYPES[kind]):
             wanted = " or ".join(cls.__name__ for cls in _TYPES[kind])
             label = getattr(item, "__name__", type(item).__name__)
@@ -141,7 +143,7 @@ def _package(point: metadata.EntryPoint) -> str:
     return point.module.replace("_", "-")
 
 
-def _names(item: Any) -> list[str]:
+def _names(item: Contribution) -> list[str]:
     return [name.lower() for name in (item.name, *getattr(item, "aliases", ()))]
 
 
@@ -155,9 +157,17 @@ def plugins() -> list[Plugin]:
 
 
 def register(plugin: object, name: str | None = None) -> str:
-    """Add a module or object with hooks, or one contribution, and return its plugin name.
+    """Add a plugin to this process.
 
-    If anything is wrong with it, this raises `PluginError` and adds nothing.
+    Args:
+        plugin: A module or object with hooks, or one contribution such as a hazard.
+        name: By default its own.
+
+    Returns:
+        The name, which `unregister` takes.
+
+    Raises:
+        PluginError: If anything is wrong with it. Nothing is added then.
     """
     registry = _current()
     kind = next((kind for kind, allowed in _TYPES.items() if isinstance(plugin, allowed)), None)
@@ -179,7 +189,7 @@ def register(plugin: object, name: str | None = None) -> str:
 
 
 def unregister(name: str) -> None:
-    """Remove a plugin from this process."""
+    """Remove the plugin of this `name` from this process. Raises `InputError` if there is none."""
     if _current().plugins.pop(name, None) is None:
         raise unknown("plugin", name, _current().plugins)
 
@@ -223,8 +233,15 @@ def _same(sent: Plugin, here: Plugin | None) -> Plugin:
     return here
 
 
-def available(kind: str) -> dict[str, Any]:
-    """By name, the "hazards", "measures", "estimators", "problems", "readers" or "commands"."""
+def available(kind: str) -> dict[str, Contribution]:
+    """What the plugins give, by name.
+
+    Args:
+        kind: A hook's name without "covrel_", such as "hazards", "measures" or "estimators".
+
+    Raises:
+        InputError: If there is no such hook.
+    """
     if kind not in _TYPES:
         raise unknown("kind", kind, _TYPES)
     return {item.name: item for plugin in plugins() for item in plugin.gives.get(kind, [])}
@@ -241,7 +258,7 @@ def require(*kinds: str) -> None:
         )
 
 
-def find(kind: str, wanted: Any) -> Any:
+def find(kind: str, wanted: object) -> Contribution:
     """The contribution with this name or alias. A contribution itself is passed through."""
     if isinstance(wanted, _TYPES[kind]):
         return wanted
@@ -250,7 +267,7 @@ def find(kind: str, wanted: Any) -> Any:
     for item in items.values():
         if str(wanted).strip().lower() in _names(item):
             return item
-    raise unknown(kind[:-1], getattr(wanted, "__name__", wanted), items)
+    raise unknown(kind[:-1], getattr(wanted, "__name__", str(wanted)), items)
 
 
 def owner(item: object) -> str | None:

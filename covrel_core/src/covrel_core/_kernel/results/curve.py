@@ -6,7 +6,7 @@ import functools
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +22,8 @@ from .effort import Effort, extrapolations, future_design, future_effort
 if TYPE_CHECKING:
     import pandas as pd
 
+# A float or an array: which one depends on the argument, and on the number of draws.
+Figures: TypeAlias = Any
 # Infinities and zeros are answers here, not accidents to warn of.
 _quiet = np.errstate(all="ignore")
 
@@ -36,6 +38,8 @@ class Curve:
     `effort` gives the covariates after the data: a rule ("constant", the default, "linear" or
     "exponential"), or a mapping or DataFrame of one value, or a value for each coming interval,
     the last of which continues. Values of shape plan × interval add a first axis of plans.
+
+    A query raises `InputError` if an argument is out of range, or if the fit failed.
     """
 
     model: Model
@@ -63,11 +67,11 @@ class Curve:
             raise InputError("A time must be a finite number, 0 or more.")
         return times
 
-    def _at(self, function: Callable[[Array], Array], argument: Array) -> Any:
+    def _at(self, function: Callable[[Array], Array], argument: Array) -> Figures:
         return _shaped(function(argument.reshape(1, -1)), argument.shape)
 
     @property
-    def beta(self) -> dict[str, Any]:
+    def beta(self) -> dict[str, Figures]:
         """The coefficient of each covariate."""
         columns = self._parameters.beta.T
         return {x: _shaped(b, ()) for x, b in zip(self.model.covariates, columns, strict=True)}
@@ -79,7 +83,7 @@ class Curve:
 
     @property
     @_quiet
-    def remaining(self) -> Any:
+    def remaining(self) -> Figures:
         """The defects expected to remain: inf if unbounded, None if the model gives no figure."""
         family, parameters = self._family, self._parameters
         if family.without_total(bool(self.model.covariates)):
@@ -93,22 +97,24 @@ class Curve:
         return _shaped(np.maximum(left, 0), ())
 
     @_quiet
-    def mean(self, t: ArrayLike | None = None, effort: Effort = None) -> Any:
+    def mean(self, t: ArrayLike | None = None, effort: Effort = None) -> Figures:
         """The expected number of failures from time 0 to `t`."""
         return self._at(self._under(effort).mean, self._times(t))
 
     @_quiet
-    def intensity(self, t: ArrayLike | None = None, effort: Effort = None) -> Any:
+    def intensity(self, t: ArrayLike | None = None, effort: Effort = None) -> Figures:
         """The expected failures per unit of time at `t`."""
         return self._at(self._under(effort).intensity, self._times(t))
 
     @_quiet
-    def mtbf(self, t: ArrayLike | None = None, effort: Effort = None) -> Any:
+    def mtbf(self, t: ArrayLike | None = None, effort: Effort = None) -> Figures:
         """The mean time between failures, or to failure, at `t`: the inverse of the intensity."""
         return np.divide(1.0, self.intensity(t, effort))
 
     @_quiet
-    def reliability(self, mission: float, t: ArrayLike | None = None, effort: Effort = None) -> Any:
+    def reliability(
+        self, mission: float, t: ArrayLike | None = None, effort: Effort = None
+    ) -> Figures:
         """The chance of no failure in a `mission` from `t`. Over many t, the growth curve."""
         ahead = _in_mission(self._under(effort), mission)
         return np.exp(-self._at(ahead, self._times(t)))
@@ -119,7 +125,7 @@ class Curve:
         return np.maximum(np.diff(self.mean(self._edges(horizon, step), effort), axis=-1), 0)
 
     @_quiet
-    def inverse_mean(self, failures: ArrayLike, effort: Effort = None) -> Any:
+    def inverse_mean(self, failures: ArrayLike, effort: Effort = None) -> Figures:
         """The time by which `failures` are expected in all."""
         function, levels = self._under(effort), np.asarray(failures, dtype=float)
         times = _first_time(function.mean, levels.reshape(1, -1), 0.0, self.data, function.horizon)
@@ -135,14 +141,16 @@ class Curve:
         return _shaped(times, (int(count),))
 
     @_quiet
-    def time_to_intensity(self, target: ArrayLike, effort: Effort = None) -> Any:
+    def time_to_intensity(self, target: ArrayLike, effort: Effort = None) -> Figures:
         """The first time from now at which the intensity is `target` or lower."""
         _require(np.all(np.greater(target, 0)), "The target intensity must be above 0.")
         function = self._under(effort)
         return self._time_to_fall(function.intensity, target, function.horizon)
 
     @_quiet
-    def time_to_reliability(self, target: ArrayLike, mission: float, effort: Effort = None) -> Any:
+    def time_to_reliability(
+        self, target: ArrayLike, mission: float, effort: Effort = None
+    ) -> Figures:
         """The first time from now at which a `mission` passes with the chance `target`."""
         _require(
             np.all(np.greater(target, 0) & np.less(target, 1)),
@@ -173,7 +181,7 @@ class Curve:
 
     def _time_to_fall(
         self, function: Callable[[Array], Array], target: ArrayLike, horizon: float
-    ) -> Any:
+    ) -> Figures:
         levels, now = np.asarray(target, dtype=float), float(self._times(None))
         times = _first_time(lambda t: -function(t), -levels.reshape(1, -1), now, self.data, horizon)
         return _shaped(np.where(times == now, self.data.end, times), levels.shape)
@@ -182,12 +190,12 @@ class Curve:
         return f"<Curve {self.model.label}, {len(self._parameters.theta)} parameter set(s)>"
 
 
-def _require(holds: Any, complaint: str) -> None:
+def _require(holds: bool | np.bool_, complaint: str) -> None:
     if not holds:
         raise InputError(complaint)
 
 
-def _shaped(values: Array, shape: tuple[int, ...]) -> Any:
+def _shaped(values: Array, shape: tuple[int, ...]) -> Figures:
     """Drops the batch axis of a single curve."""
     if len(values) > 1:
         return values.reshape(len(values), *shape)

@@ -6,11 +6,11 @@ import functools
 from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from statistics import NormalDist
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 
-from ..data.series import Array
+from ..data.series import Array, Json
 from ..errors import InputError
 from ..fitting.estimate import Estimate, Status
 from ..fitting.objective import Estimator
@@ -24,7 +24,7 @@ class Estimated(Curve):
     holdout: int  # how many rows `held_out` leaves out
     _estimate: Estimate
     # What is costly and not always wanted, by its name in `on_demand`. Saved with the fit.
-    _details: dict[str, Any] = field(default_factory=dict)
+    _details: Json = field(default_factory=dict)
     _level: float = 0.95  # of every interval
 
     def _at_level(self, level: float) -> Self:
@@ -85,7 +85,7 @@ class Estimated(Curve):
     def fitted(self) -> Array:
         return super().fitted
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {item.name: getattr(self, item.name) for item in fields(self)}  # not the caches
 
 

@@ -155,7 +155,7 @@ class Fit(Estimated):
         return None if self.aic is None or spare <= 0 else self.aic + 2 * size * (size + 1) / spare
 
     def measure(self, name: str) -> float | None:
-        """The value of a goodness-of-fit measure, such as "aic"."""
+        """The measure of this `name`, such as "aic". Raises `InputError` if there is none."""
         return measure(self, name)
 
     @property
@@ -185,7 +185,7 @@ class Fit(Estimated):
         return steps.assign(llf=self.llf_at(dict(steps)))
 
     def llf_at(self, values: Mapping[str, ArrayLike]) -> Array:
-        """The log-likelihood, at the best ω, with some parameters set to other values."""
+        """The log-likelihood, at the best ω, with the parameters in `values` set to those."""
         names, parameters = self.model.parameter_names, self._parameters
         if stray := set(values) - set(names):
             raise InputError(f"{self.label} has the parameters {names}, not {sorted(stray)}.")
@@ -196,9 +196,18 @@ class Fit(Estimated):
         return space.likelihood(points)[0].reshape(columns[0].shape)
 
     def sample(self, count: int = 500, *, seed: int = 0, dispersion: float = 1.0) -> Curve:
-        """`count` draws of the parameters, as one `Curve` whose queries answer for each draw.
+        """Draw parameters that are about as plausible as the data make them.
 
-        `dispersion` multiplies the variances, for data more variable than the model allows.
+        Args:
+            count: How many draws, 2 or more.
+            seed: The same seed gives the same draws.
+            dispersion: Multiplies the variances, for data more variable than the model allows.
+
+        Returns:
+            One `Curve`, whose queries answer for each draw.
+
+        Raises:
+            InputError: If the fit failed or is by least squares, or an argument is out of range.
         """
         if count < 2 or not 0 < dispersion < math.inf:
             raise InputError("Ask for 2 or more draws, with a dispersion above 0.")

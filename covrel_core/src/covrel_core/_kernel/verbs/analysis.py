@@ -25,6 +25,8 @@ from ..statement import Statement
 
 # With more covariates than this, there are too many subsets to try them all.
 MOST_FOR_ALL_SUBSETS = 8
+# Memory grows with the cube of the number of covariates.
+_MOST_TO_SEARCH, _MOST_IN_A_MODEL = 50, 200
 
 
 def fit(
@@ -38,7 +40,20 @@ def fit(
     estimator: str | Estimator = DEFAULT_ESTIMATOR,
     holdout: int | None = None,
 ) -> Fit:
-    """Fit one hazard, given by name or as made by a decorator, with exactly these covariates."""
+    """Fit one model.
+
+    Args:
+        data: As `read` gives them.
+        hazard: Its name, or what a decorator such as `@discrete_hazard` made.
+        covariates: Exactly those to use, at most 200.
+        transform, convention, link, estimator, holdout: As for `compare`.
+
+    Returns:
+        The fit. Look at its `status`: a fit that fails raises nothing.
+
+    Raises:
+        InputError: If a name is unknown, the data have no failure, or the model does not apply.
+    """
     _check(data)
     model = Model(find("hazards", hazard), _named(data, covariates), transform, convention, link)
     if objection := model.objection(data):
@@ -66,8 +81,28 @@ def compare(
 ) -> Comparison:
     """Fit and rank every hazard that applies, on every subset of the covariates.
 
-    `covariates` is the pool, by default all that the data have; without `subsets` each model has
-    the whole pool. `progress(done, total)` is called as work proceeds.
+    Args:
+        data: As `read` gives them.
+        hazards: Those to try, by name or as made by a decorator; see `available("hazards")`.
+        covariates: The pool, by default all that the data have. Over 8 are searched stepwise.
+        family: Try only the "discrete", "nhpp" or "interfailure" hazards.
+        subsets: If False, each model has the whole pool, which may then hold 200, not 50.
+        transform: Use each covariate's running total ("cumulative"), or ln(1 + x) ("log1p").
+        convention: "csfrat" repeats that tool's likelihood, for the discrete family.
+        link: How covariates act on a discrete hazard.
+        estimator: See `available("estimators")`.
+        holdout: The last rows, on which measures such as psse judge; by default a tenth.
+        rank_by: A measure or a ranking, by default "aicc"; see `available("measures")`.
+        weights: Of each measure in a ranking.
+        executor: Any `concurrent.futures.Executor`. The result does not depend on it.
+        progress: Called with the number of hazards done, and the number in all.
+
+    Returns:
+        The fits, best first. Those that failed come last, each with its reason.
+
+    Raises:
+        InputError: If a name is unknown, the data have no failure, a named hazard does not apply,
+            or there are too many covariates.
     """
     require(*(["hazards"] if hazards is None else []), "measures")
     _check(data)
@@ -128,7 +163,7 @@ def _holdout(data: Data, rows: int | None) -> int:
     return int(rows)
 
 
-def _named(data: Data, covariates: Sequence[str]) -> tuple[str, ...]:
+def _named(data: Data, covariates: Sequence[str], search: bool = False) -> tuple[str, ...]:
     """The data's own spelling of each name."""
     spellings = {name.strip().lower(): name for name in data.covariates}
     names = []
@@ -136,6 +171,12 @@ def _named(data: Data, covariates: Sequence[str]) -> tuple[str, ...]:
         if name not in data.covariates and name.strip().lower() not in spellings:
             raise unknown("covariate", name, data.covariates)
         names.append(name if name in data.covariates else spellings[name.strip().lower()])
+    if len(set(names)) > (_MOST_TO_SEARCH if search else _MOST_IN_A_MODEL):
+        raise InputError(
+            f"{data.name}: {len(set(names)):,} covariates are too many. The limit is "
+            f"{_MOST_TO_SEARCH} to choose among, and {_MOST_IN_A_MODEL} in one model. Name fewer, "
+            f"such as --covariates {names[0]},{names[1]}, or give --covariates none."
+        )
     return tuple(dict.fromkeys(names))
 
 
@@ -169,7 +210,7 @@ def _pool(
 ) -> tuple[tuple[str, ...], list[Statement]]:
     """The covariates to try, and notes on what was left out or done otherwise."""
     pool, notes = [], []
-    for name in _named(data, list(data.covariates) if covariates is None else covariates):
+    for name in _named(data, list(data.covariates) if covariates is None else covariates, subsets):
         if reason := redundancy(replace(bases[0], covariates=(name,)), data):
             notes.append(Statement("fit.covariate_left_out", f"{reason}. It is left out."))
         else:

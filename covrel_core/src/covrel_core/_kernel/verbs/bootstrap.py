@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -27,9 +27,20 @@ def bootstrap(
     executor: Executor | None = None,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
-    """A row for each refit: its status, the failures drawn, omega, remaining and each parameter.
+    """Refit a model to data drawn from its own fit. The covariates stay as observed.
 
-    The covariates stay as observed. A figure that does not exist is NaN; an unbounded one is inf.
+    Args:
+        fit: One fit, such as `comparison.best`.
+        count: How many refits.
+        seed: The same seed gives the same table.
+        executor, progress: As for `run_all`.
+
+    Returns:
+        A row for each refit: its status, the failures drawn, omega, remaining and each parameter.
+        A figure that does not exist is NaN; an unbounded one is inf.
+
+    Raises:
+        InputError: If the fit failed, or the count or the seed is out of range.
     """
     import pandas as pd
 
@@ -44,11 +55,11 @@ def bootstrap(
     return pd.DataFrame(rows, columns=["status", *figures]).astype(dict.fromkeys(figures, float))
 
 
-def _refits(fit: Fit, seed: int, numbers: range) -> list[dict[str, Any]]:
+def _refits(fit: Fit, seed: int, numbers: range) -> list[dict[str, object]]:
     return [_refit(fit, np.random.default_rng([seed, number])) for number in numbers]
 
 
-def _refit(fit: Fit, random: np.random.Generator) -> dict[str, Any]:
+def _refit(fit: Fit, random: np.random.Generator) -> dict[str, object]:
     try:
         data = replicate(fit, random)
     except InputError:  # no failure was drawn

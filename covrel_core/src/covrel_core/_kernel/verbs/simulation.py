@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,16 +27,26 @@ def simulate(
     n: int = 30,
     *,
     covariates: Mapping[str, ArrayLike] | None = None,
-    kind: str | None = None,
+    kind: Literal["counts", "times"] | None = None,
     transform: str | None = None,
     link: str = "cox",
     seed: int = 0,
 ) -> Data:
-    """Counts in `n` unit intervals, or failure times.
+    """Draw failure data from a known model.
 
-    `parameters` holds omega, the hazard's own, and `beta_X` for each covariate X. Where
-    `covariates` gives no values for X, they are drawn evenly from 0 to 10. With `kind="times"` an
-    nhpp model is observed until time `n`; an interfailure model gives the first `n` failures.
+    Args:
+        hazard, transform, link: As for `fit`.
+        parameters: omega, the hazard's own, and `beta_X` for each covariate X.
+        n: The number of unit intervals observed; for an interfailure model, of failures.
+        covariates: Values for each row. Those not given are drawn evenly from 0 to 10.
+        kind: "counts" or "times"; by default counts, where the model allows them.
+        seed: The same seed gives the same data.
+
+    Returns:
+        `Counts` or `Times`.
+
+    Raises:
+        InputError: If a parameter is missing or out of range, or gives too many or few failures.
     """
     if not 1 <= n <= _MOST or seed < 0:
         raise InputError(f"Give a size n from 1 to {_MOST:,}, and a seed of 0 or more.")
