@@ -9,7 +9,7 @@ from pathlib import Path
 import covrel_core as cr
 import pytest
 from covrel_core._io.saved import FORMAT
-from covrel_core._kernel.fitting import batch
+from covrel_core._kernel.fitting import profile, search
 from support import run_json
 
 FILES = sorted(Path(__file__).with_name("saved").glob("*.json"))
@@ -34,7 +34,8 @@ def test_every_format_has_a_file():
 
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 def test_it_opens_whole_without_fitting(path, monkeypatch):
-    monkeypatch.setattr(batch.Batch, "__init__", None)
+    for module in (search, profile):
+        monkeypatch.setattr(module, "maximise", lambda *_: pytest.fail("it was fitted"))
     opened = cr.load(path)
     data, best = opened.data, opened.best
     found = run_json("fit", path) | {

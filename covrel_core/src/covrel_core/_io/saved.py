@@ -5,13 +5,15 @@ from __future__ import annotations
 import json
 import math
 import os
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from importlib import metadata
-from typing import Any, NoReturn
+from typing import NoReturn
+
+import numpy as np
 
 from .._kernel.data.clock import Clock
-from .._kernel.data.series import Counts, Data, Derivation, Times
+from .._kernel.data.series import Counts, Data, Derivation, Json, Times
 from .._kernel.errors import InputError, PluginError
 from .._kernel.fitting.estimate import Estimate
 from .._kernel.fitting.objective import Estimator
@@ -22,9 +24,10 @@ from .._kernel.models.model import Model
 from .._kernel.plugins.registry import available, owner, plugins
 from .._kernel.prediction.comparison import Comparison
 from .._kernel.results.fit import Fit
-from .._kernel.statement import stated
+from .._kernel.statement import Statement, stated
 from .files import write_file
 from .reading.source import SAVED_MARK, Source
+from .saved_checks import check_fields, check_fits
 
 FORMAT = 1
 
@@ -52,28 +55,54 @@ Comparison._write = save
 
 
 def load(source: str | os.PathLike[str] | Source) -> Comparison:
-    """Open an analysis that `Comparison.save` or `covrel fit --save` wrote, without refitting."""
+    """Open a saved analysis, without refitting.
+
+    Args:
+        source: A file that `Comparison.save` or `covrel fit --save` wrote.
+
+    Returns:
+        The comparison. Its figures are there even if a plugin that made them is not.
+
+    Raises:
+        InputError: If the file is damaged, was edited, or is from a later covrel.
+    """
     source = source if isinstance(source, Source) else Source.open(source)
     if not source.is_saved:
         raise InputError(f"{source.name} is not a saved analysis. Make one with covrel fit --save.")
     try:
         document = json.loads(source.content, object_hook=_decode)
-        if document[SAVED_MARK] > FORMAT:
-            raise InputError(
-                f"{source.name} has format {document[SAVED_MARK]}, and this covrel opens up to "
-                f"format {FORMAT}. Upgrade covrel."
-            )
-        return _load_comparison(document)
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, AttributeError, IndexError) as error:
+        if type(version := document[SAVED_MARK]) is not int or version < 1:
+            raise ValueError("its format has no number")
+        if version == 1:
+            check_fields(document)
+            check_fits(comparison := _load_comparison(document))
+            return _reranked(comparison)
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
+        why = str(error).rstrip(".") if isinstance(error, ValueError) else repr(error)
         raise InputError(
-            f"{source.name} is a damaged saved analysis ({error!r}). "
-            "Fit the data again, with --save."
+            f"{source.name} is a damaged saved analysis, or was edited ({why}). Make any change "
+            "in the original data, and fit them again with --save."
         ) from None
+    raise InputError(
+        f"{source.name} has format {version}, and this covrel opens up to format {FORMAT}. "
+        "Upgrade covrel."
+    )
 
 
-def _encode(value: Any) -> Any:
+def _reranked(saved: Comparison) -> Comparison:
+    """The order may have been edited, or a plugin's ranking changed; either is easily mended."""
+    try:
+        fresh = saved.ranked(saved.rank_by, saved.options["weights"])
+    except InputError:  # its measure is not installed
+        return saved
+    before, now = (np.array(x.scores, float) for x in (saved, fresh))
+    if fresh.fits == saved.fits and np.allclose(before, now, equal_nan=True):
+        return saved
+    text = f"The saved order was not that by {saved.rank_by}, so the fits were ranked again."
+    return replace(fresh, notes=(*saved.notes, Statement("fit.reranked", text)))
+
+
+def _encode(value: object) -> object:
     """JSON has no infinity and no NaN, so they are written as {"float": "inf"}."""
     if isinstance(value, dict):
         return {key: _encode(item) for key, item in value.items()}
@@ -82,11 +111,11 @@ def _encode(value: Any) -> Any:
     return {"float": str(value)} if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def _decode(entry: dict[str, Any]) -> Any:
+def _decode(entry: Json) -> object:
     return float(entry["float"]) if entry.get("float") in ("inf", "-inf", "nan") else entry
 
 
-def _dump_data(data: Data) -> dict[str, Any]:
+def _dump_data(data: Data) -> Json:
     derivation, origin = data.derivation, data.clock.origin
     return {
         "kind": data.kind,
@@ -103,23 +132,25 @@ def _dump_data(data: Data) -> dict[str, Any]:
     }
 
 
-def _load_data(entry: dict[str, Any]) -> Data:
+def _load_data(entry: Json) -> Data:
     derivation = None
     if saved := entry["derivation"]:
         reader = available("readers").get(saved["reader"])
         function = reader.derive if reader else _Missing(f"the reader '{saved['reader']}'")
         derivation = Derivation(saved["reader"], saved["inputs"], function)
-    common: dict[str, Any] = {key: entry[key] for key in ("name", "description", "covariates")} | {
+    common: Json = {key: entry[key] for key in ("name", "description", "covariates")} | {
         "notes": tuple(entry["notes"]),
         "clock": Clock(entry["unit"], entry["origin"] and datetime.fromisoformat(entry["origin"])),
         "derivation": derivation,
     }
     if entry["kind"] == "counts":
+        if entry["end"] != entry["times"][-1]:
+            raise ValueError("its intervals do not end where its data do")
         return Counts(entry["counts"], entry["times"], **common)
     return Times(entry["times"], entry["end"], **common)
 
 
-def _dump_hazard(hazard: Hazard) -> dict[str, Any]:
+def _dump_hazard(hazard: Hazard) -> Json:
     ranges = {
         name: {"lower": d.lower, "upper": d.upper, "faults": isinstance(d, domains.FaultCount)}
         for name, d in hazard.domains.items()
@@ -128,7 +159,7 @@ def _dump_hazard(hazard: Hazard) -> dict[str, Any]:
     return about | {"domains": ranges, "sample": sample_of(hazard)}
 
 
-def _load_hazard(name: str, entry: dict[str, Any]) -> Hazard:
+def _load_hazard(name: str, entry: Json) -> Hazard:
     installed = available("hazards").get(name)
     if installed and _is_unchanged(installed, entry):
         return installed
@@ -146,7 +177,7 @@ def _load_hazard(name: str, entry: dict[str, Any]) -> Hazard:
     return Hazard(name, formula, entry["form"], ranges)
 
 
-def _is_unchanged(hazard: Hazard, entry: dict[str, Any]) -> bool:
+def _is_unchanged(hazard: Hazard, entry: Json) -> bool:
     """The saved estimates would give wrong answers in another formula of the same name."""
     if hazard.form != entry["form"] or list(hazard.domains) != list(entry["domains"]):
         return False
@@ -159,11 +190,11 @@ class _Missing:
     def __init__(self, what: str) -> None:
         self.message = f"This needs {what}, which is not installed. Install it."
 
-    def __call__(self, *arguments: Any) -> NoReturn:
+    def __call__(self, *arguments: object) -> NoReturn:
         raise PluginError(self.message)
 
 
-def _dump_fit(fit: Fit, score: float | None) -> dict[str, Any]:
+def _dump_fit(fit: Fit, score: float | None) -> Json:
     refit = fit._details.get("holdout")
     return {
         "hazard": fit.hazard,
@@ -177,7 +208,7 @@ def _dump_fit(fit: Fit, score: float | None) -> dict[str, Any]:
     }
 
 
-def _load_comparison(document: dict[str, Any]) -> Comparison:
+def _load_comparison(document: Json) -> Comparison:
     data, method = _load_data(document["data"]), document["estimator"]
     hazards = {name: _load_hazard(name, entry) for name, entry in document["hazards"].items()}
     estimator = available("estimators").get(method["name"]) or Estimator(
@@ -190,9 +221,6 @@ def _load_comparison(document: dict[str, Any]) -> Comparison:
         details, estimate = entry["details"], Estimate(**entry["estimate"])
         if details.get("holdout"):
             details["holdout"] = Estimate(**details["holdout"])
-        sizes = len(estimate.theta + estimate.beta), len(model.parameter_names)
-        if estimate.status != "failed" and sizes[0] != sizes[1]:
-            raise ValueError(f"{model.label} has {sizes[0]} of its {sizes[1]} parameters")
         fits.append(Fit(model, data, None, estimator, document["holdout"], estimate, details))
     if not fits:
         raise ValueError("it holds no fit")

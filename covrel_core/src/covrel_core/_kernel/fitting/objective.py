@@ -48,6 +48,10 @@ class Space:
         """LL at the best ω, and ln B; then the gradient, the information and ∂ ln B."""
         return self._in_chunks(self._likelihood, u, derivatives)
 
+    def likelihood_of(self, theta: Array, beta: Array) -> tuple[Array, ...]:
+        """LL at the best ω, and ln B, without the rounding of a trip through the coordinates."""
+        return self._likelihood(theta, beta, None)
+
     def squares(self, u: Array, derivatives: bool = False) -> tuple[Array, ...]:
         """−(n/2)·ln SSE at the best ω, and the mean at the last row; then derivatives."""
         return self._in_chunks(self._squares, u, derivatives)
@@ -57,7 +61,11 @@ class Space:
     ) -> tuple[Array, ...]:
         size = self.rows_per_chunk
         with np.errstate(all="ignore"):
-            parts = [function(u[i : i + size], derivatives) for i in range(0, len(u), size)]
+            theta, beta, chain = self.parameters(u)
+            parts = [
+                function(theta[rows], beta[rows], chain[rows] if derivatives else None)
+                for rows in (slice(i, i + size) for i in range(0, len(u), size))
+            ]
             results = parts[0]
             if len(parts) > 1:
                 results = tuple(map(np.concatenate, zip(*parts, strict=True)))
@@ -68,10 +76,9 @@ class Space:
             results[0][~usable] = -np.inf
         return results
 
-    def _likelihood(self, u: Array, derivatives: bool) -> tuple[Array, ...]:
+    def _likelihood(self, theta: Array, beta: Array, chain: Array | None) -> tuple[Array, ...]:
         family, total = self.family, self.failures
-        theta, beta, chain = self.parameters(u)
-        a, slopes = family.terms(theta, beta, derivatives)
+        a, slopes = family.terms(theta, beta, chain is not None)
         if (impossible := a == -np.inf).any():  # harmless where nothing was found
             a = np.where(impossible, -1e308, a)
             if slopes is not None:
@@ -83,7 +90,7 @@ class Space:
         value = ((a - peak[:, None]) * family.y).sum(axis=1) - total * np.log(mass) + self.offset
         value[(value < -1e300) | (peak < -1e300)] = -np.inf
         log_b = peak + np.log(mass)
-        if slopes is None:
+        if slopes is None or chain is None:
             return value, log_b
         share /= mass[:, None]
         centre = slopes @ share[:, :, None]
@@ -93,16 +100,15 @@ class Space:
         information = weighted @ slopes.swapaxes(1, 2) * chain[:, None] * chain[:, :, None]
         return value, log_b, gradient * chain, information, centre[:, :, 0] * chain
 
-    def _squares(self, u: Array, derivatives: bool) -> tuple[Array, ...]:
-        theta, beta, chain = self.parameters(u)
-        shape, slopes = self.family.cumulate(theta, beta, derivatives)
+    def _squares(self, theta: Array, beta: Array, chain: Array | None) -> tuple[Array, ...]:
+        shape, slopes = self.family.cumulate(theta, beta, chain is not None)
         found = self.family.data.cumulative
         norm = (shape * shape).sum(axis=1)
         scale = (shape * found).sum(axis=1) / norm
         residuals = found - scale[:, None] * shape
         variance = (residuals * residuals).mean(axis=1) + 1e-12  # a perfect fit stays finite
         value, last = -len(found) / 2 * np.log(variance), scale * shape[:, -1]
-        if slopes is None:
+        if slopes is None or chain is None:
             return value, last
         slopes -= slopes @ shape[:, :, None] / norm[:, None, None] * shape[:, None]  # ω adapts
         slopes *= (chain * (scale / np.sqrt(variance))[:, None])[:, :, None]
