@@ -7,8 +7,9 @@ from ._command import trend_command
 from ._critic import RANKINGS
 from ._measures import MEASURES
 from ._trend import Trend, lack_of_growth, trend
+from ._u_plot import u_plot, u_plot_command
 
-__all__ = ["Trend", "trend"]
+__all__ = ["Trend", "trend", "u_plot"]
 
 
 @hookimpl
@@ -18,4 +19,4 @@ def covrel_measures() -> list[Measure | Ranking | DataCheck]:
 
 @hookimpl
 def covrel_commands() -> list[click.Command]:
-    return [trend_command]
+    return [trend_command, u_plot_command]

@@ -5,6 +5,8 @@ import math
 import numpy as np
 from covrel_core import Curve, Fit, Measure
 
+from ._one_step import predictions
+
 
 def llf(fit: Fit) -> float:
     """The log-likelihood."""
@@ -12,16 +14,14 @@ def llf(fit: Fit) -> float:
     return fit.llf
 
 
-def aic(fit: Fit) -> float:
+def aic(fit: Fit) -> float | None:
     """Akaike's information criterion."""
-    return 2 * fit.parameter_count - 2 * llf(fit)
+    return fit.aic
 
 
 def aicc(fit: Fit) -> float | None:
     """AIC corrected for a small number of rows."""
-    size = fit.parameter_count
-    spare = fit.data.n - size - 1
-    return aic(fit) + 2 * size * (size + 1) / spare if spare > 0 else None
+    return fit.aicc
 
 
 def bic(fit: Fit) -> float:
@@ -72,14 +72,25 @@ def p_value(fit: Fit) -> float | None:
 
         freedom = data.n - fit.parameter_count
         return None if fit.dispersion is None else float(chdtrc(freedom, fit.dispersion * freedom))
-    from scipy.special import kolmogorov
-
     # On the model's own clock the failures are uniform. One that ends observation is no draw.
     uniform = (fit.fitted / fit.mean(data.end))[: data.n - (data.times[-1] == data.end)]
     count = len(uniform)
     distance = np.abs(uniform - (np.arange(count) + 0.5) / count).max() + 0.5 / count
+    return kolmogorov_p(distance, count)
+
+
+def kolmogorov_p(distance: float, count: int) -> float:
+    """The chance that `count` uniform draws lie this far from the diagonal, or further."""
+    from scipy.special import kolmogorov
+
     root = math.sqrt(count)
     return float(kolmogorov(distance * (root + 0.12 + 0.11 / root)))  # Stephens' correction
+
+
+def prequential(fit: Fit) -> float | None:
+    """The log prequential likelihood: of each later row, as predicted from the rows before it."""
+    found = predictions(fit)
+    return None if found is None else found.log_likelihood
 
 
 MEASURES = [
@@ -94,4 +105,5 @@ MEASURES = [
     Measure("pmse", pmse, "lower", holdout=True),
     Measure("psse-sfrat", psse_sfrat, "lower"),
     Measure("p-value", p_value, "higher"),
+    Measure("prequential", prequential, "higher", by_default=False),
 ]

@@ -156,7 +156,9 @@ class Comparison:
         fits, saved = self.fits[:top], self.fits[0]._details.get("measures", {})
         known = {n: item for n, item in available("measures").items() if isinstance(item, Measure)}
         if measures is None:
-            names = list(known | dict.fromkeys(saved))
+            named = (self.rank_by, *(self.options.get("weights") or ()))
+            unasked = {n for n, item in known.items() if not item.by_default and n not in named}
+            names = [name for name in known | dict.fromkeys(saved) if name not in unasked]
         else:
             names = [name if name in saved else find("measures", name).name for name in measures]
         if any(known[name].holdout for name in names if name in known):

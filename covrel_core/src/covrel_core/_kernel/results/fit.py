@@ -266,6 +266,7 @@ class Measure:
     _: KW_ONLY
     criterion: bool = False  # on the scale of AIC, so that exp(-difference / 2) is a likelihood
     holdout: bool = False  # uses `fit.held_out`, which a comparison then refits in one batch
+    by_default: bool = True  # False for a costly one, which is then computed only when named
 
     def __post_init__(self) -> None:
         if self.better not in ("lower", "higher"):

@@ -1,0 +1,156 @@
+"""The u-plot: where each outcome fell in its prediction. `covrel u-plot` prints it."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from covrel_core import Answer, Comparison, Data, Fit, InputError, Statement, number
+from covrel_core.cli import Job, Output, data_command
+from covrel_core.text import counted
+
+from ._measures import kolmogorov_p
+from ._one_step import LEAST_KNOWN, Array, Predictions, first_predicted, predictions
+
+_SIGNIFICANT = 0.05
+_FEW = 20  # predictions; with these the distance must pass 0.29 to be significant
+
+
+def u_plot(result: Fit | Comparison) -> Answer:
+    """Test a model's one-step predictions for bias.
+
+    Args:
+        result: A fit, or a comparison, whose best fit is taken.
+
+    Returns:
+        A row for each prediction. The values are `distance` (Kolmogorov's), `p_value`,
+        `prequential`, and `bias`: "optimistic", "pessimistic", "spread", or None if none is shown.
+        `details["curve"]` has the plot's points.
+
+    Raises:
+        InputError: The data are too short, or the model cannot be fitted to their earlier rows.
+    """
+    import pandas as pd
+
+    fit = result.best if isinstance(result, Comparison) else result
+    data, found = fit.data, _required(fit)
+    lower, upper = _positions(data, found)
+    u, shares = _curve(lower, upper)
+    distance, count = float(np.abs(shares - u).max()), len(lower)
+    p_value = kolmogorov_p(distance, count)
+    # Too many failures are high counts, but short gaps.
+    excess = (float((lower + upper).mean()) - 1) / (2 if data.kind == "counts" else -2)
+    leans = abs(excess) > 2 / math.sqrt(12 * count)
+    kind = "spread" if not leans else "optimistic" if excess > 0 else "pessimistic"
+    bias = kind if p_value < _SIGNIFICANT else None
+    rows = pd.DataFrame(
+        {
+            "row": np.arange(found.start, data.n) + 1,
+            "time": data.times[found.start :],
+            "observed": data.counts[found.start :].astype(int),
+            "expected": found.expected,
+            "u_lower": lower,
+            "u_upper": upper,
+            "log_chance": found.log_chances,
+        }
+    )
+    values = {
+        "problem": "u-plot",
+        "model": {"hazard": fit.hazard, "covariates": list(fit.covariates), "label": fit.label},
+        "distance": distance,
+        "p_value": p_value,
+        "bias": bias,
+        "prequential": found.log_likelihood,
+        "predictions": rows.to_dict("records"),
+    }
+    sentences, doubts = _words(fit.label, found, distance, p_value, bias)
+    curve = pd.DataFrame({"u": u, "share": shares})
+    return Answer(rows, sentences, values, doubts=doubts, details={"curve": curve})
+
+
+def _required(fit: Fit) -> Predictions:
+    data, known = fit.data, first_predicted(fit.data)
+    if known >= data.n:
+        raise InputError(
+            f"{data.name} is too short for a u-plot, which predicts the rows that follow the first "
+            f"{LEAST_KNOWN} rows and {LEAST_KNOWN} failures. Try again with more data."
+        )
+    found = predictions(fit)
+    if found is None or not np.isfinite(found.expected).all():
+        raise InputError(
+            f"{fit.label} cannot be fitted to {data.name} as it stood after each row from {known} "
+            "on, so it has no u-plot. Choose a simpler model with --hazards or --covariates."
+        )
+    return found
+
+
+def _positions(data: Data, found: Predictions) -> tuple[Array, Array]:
+    """The predicted chance of an outcome below the one seen, and of one at or below it."""
+    from scipy.special import pdtr
+
+    if data.kind == "times":
+        return (-np.expm1(-found.expected),) * 2
+    counts = data.counts[found.start :]
+    return np.where(counts > 0, pdtr(counts - 1, found.expected), 0), pdtr(counts, found.expected)
+
+
+def _curve(lower: Array, upper: Array) -> tuple[Array, Array]:
+    """The corners of the distribution of u, with each spread evenly between its two limits."""
+    corners = np.unique(np.r_[0, lower, upper, 1])
+    ramps = upper - lower > 1e-9
+    jumps = np.sort(upper[~ramps])
+    spread = np.zeros(len(corners))
+    for low, high in zip(lower[ramps], upper[ramps], strict=True):
+        spread += ((corners - low) / (high - low)).clip(0, 1)
+    before, after = np.searchsorted(jumps, corners), np.searchsorted(jumps, corners, "right")
+    return corners.repeat(2), np.c_[spread + before, spread + after].ravel() / len(lower)
+
+
+def _words(
+    label: str, found: Predictions, distance: float, p_value: float, bias: str | None
+) -> tuple[list[Statement], list[Statement]]:
+    count = len(found.expected)
+    verdict = {
+        None: "They show no clear bias.",
+        "optimistic": "They were too hopeful: more failures came than it predicted.",
+        "pessimistic": "They were too gloomy: fewer failures came than it predicted.",
+        "spread": "They lean neither way, but the outcomes did not scatter as it predicted.",
+    }[bias]
+    chance = "p < 0.001" if p_value < 0.001 else f"p = {p_value:.2g}"
+    score = (
+        f"Their log prequential likelihood is {number(found.log_likelihood)}; higher is better."
+        if math.isfinite(found.log_likelihood)
+        else "A failure came where it predicted none, so it has no prequential likelihood."
+    )
+    text = (
+        f"{label} made {counted(count, 'prediction')}, each from earlier rows alone. {verdict} The "
+        f"u-plot's Kolmogorov distance is {distance:.3f} ({chance}). {score}"
+    )
+    doubts = []
+    if count < _FEW and bias is None:
+        few = "So few predictions can show only a gross bias."
+        doubts.append(Statement("backtest.few_predictions", few, "doubt"))
+    return [Statement("backtest.u_plot", text)], doubts
+
+
+@data_command("u-plot")
+def u_plot_command(job: Job) -> Output:
+    """Test the best model's one-step predictions for bias.
+
+    Each later row is predicted from the rows before it. u is the predicted chance of an outcome
+    at or below the one seen, so a sound model's u are spread evenly from 0 to 1.
+    """
+    answer = u_plot(job.comparison)
+    shown = answer.rows.tail(job.top or 12)
+    if job.data.kind == "times":
+        shown = shown.drop(columns=["observed", "u_lower"]).rename(columns={"u_upper": "u"})
+    figures = {name: answer[name] for name in ("distance", "p_value", "bias", "prequential")}
+    return Output(
+        answer.rows,
+        answer.values,
+        shown=shown,
+        row={"model": answer["model"]["label"], **figures},
+        sentences=answer.sentences,
+        doubts=answer.doubts,
+        result=answer,
+    )
