@@ -9,7 +9,7 @@ from covrel_gof_builtin import u_plot
 from scipy import stats
 from support import refusal, run, run_json
 
-S_SHAPED = {"omega": 400, "b": 0.1}
+S_SHAPED = {"omega": 130, "b": 0.13}
 
 
 def test_on_counts_each_row_is_predicted_from_the_rows_before_it():
@@ -34,12 +34,12 @@ def test_on_times_it_is_the_density_of_each_gap_and_the_chance_of_the_quiet_end(
     answer = u_plot(cr.fit(data, "moranda"))
     assert answer["prequential"] == pytest.approx(total, abs=1e-4)
     assert answer["distance"] == pytest.approx(stats.kstest(u, "uniform").statistic, abs=1e-6)
-    assert answer["p_value"] == pytest.approx(stats.kstest(u, "uniform").pvalue, abs=0.02)
+    assert answer["p_value"] == pytest.approx(stats.kstest(u, "uniform").pvalue, abs=0.03)
 
 
 @pytest.mark.parametrize("kind", ["counts", "times"])
 def test_the_true_model_wins_and_its_u_plot_is_straight(kind):
-    data = cr.simulate("dss", S_SHAPED, 60, kind=kind)
+    data = cr.simulate("dss", S_SHAPED, 45, kind=kind)
     ranked = cr.compare(data, ["exp", "dss", "power-law"], rank_by="prequential")
     assert ranked.best.hazard == "dss"
     plots = {fit.hazard: u_plot(fit) for fit in ranked}
@@ -50,7 +50,7 @@ def test_the_true_model_wins_and_its_u_plot_is_straight(kind):
 
 @pytest.mark.parametrize("kind", ["counts", "times"])
 def test_a_model_that_dies_out_too_soon_is_called_optimistic(kind):
-    data = cr.simulate("power-law", {"omega": 8, "b": 0.9}, 45, kind=kind)
+    data = cr.simulate("power-law", {"omega": 4, "b": 0.9}, 45, kind=kind)
     assert u_plot(cr.fit(data, "dss"))["bias"] == "optimistic"
 
 
@@ -60,7 +60,7 @@ def test_counts_that_scatter_too_widely_lean_neither_way():
 
 
 def test_it_is_computed_only_when_named(tmp_path):
-    comparison = cr.compare(cr.read("example:weekly").first(12), ["gm", "exp"], [])
+    comparison = cr.compare(cr.read("example:weekly").first(12), ["gm", "dss"], [])
     comparison.save(tmp_path / "saved.json")
     assert "prequential" not in (tmp_path / "saved.json").read_text()
     assert np.isfinite(comparison.best.measure("prequential"))

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 
 LEAST_KNOWN = 8  # rows, and failures, before the first prediction
-_MOST_REFITS = 25  # on longer data, each predicts several rows
+_MOST_REFITS = 100  # on longer data, each predicts several rows
 _MOST_IN_A_BATCH = 4  # up to so many covariates, all subsets together cost little more than one
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from covrel_core import Hazard
 
 from ._likelihood import Array
 from ._profile import Maxima, Profiles
@@ -37,7 +38,7 @@ class Penalty:
 class Regression:
     """One baseline's fit. `coefficients` holds the intercept, then each standardised metric's."""
 
-    baseline: str
+    baseline: Hazard
     coefficients: Array
     tied: Maxima
     separate: Maxima
@@ -73,7 +74,7 @@ def regress(profiles: Profiles, standard: Array, penalty: Penalty) -> Regression
             break
     best, likelihood = trials[0], profiles.likelihood
     return Regression(
-        likelihood.hazard.name,
+        likelihood.hazard,
         best,
         profiles.maximise(profiles.modules, design @ best),
         profiles.maximise(profiles.modules, np.full(len(design), np.nan)),

@@ -38,6 +38,8 @@ def _plots_for(result: Any) -> list[Callable[..., Any]]:
     problem = result.values.get("problem") if isinstance(result, Answer) else None
     if problem in ("max-discovery", "min-budget"):
         return [plots.allocation, plots.sensitivity, plots.marginal]
+    if problem in ("modules", "u-plot"):
+        return [plots.modules if problem == "modules" else plots.u_plot]
     if problem == "release":
         return [plots.release_cost] * ("cost" in result.details) + [plots.release_times]
     raise InputError("This command's result has nothing that can be drawn. Leave out --plot.")

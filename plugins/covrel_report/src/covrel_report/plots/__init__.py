@@ -5,6 +5,7 @@ so it is safe in threads; without them it makes a pyplot figure. `image` gives a
 """
 
 from ._decisions import allocation, marginal, release_cost, release_times, sensitivity
+from ._diagnostics import modules, u_plot
 from ._fits import cumulative, intensity, mtbf, reliability, residuals
 from ._forecasts import backtest, forecast
 from ._image import image
@@ -22,6 +23,7 @@ __all__ = [
     "laplace",
     "likelihood",
     "marginal",
+    "modules",
     "mtbf",
     "ranking",
     "release_cost",
@@ -30,4 +32,5 @@ __all__ = [
     "residuals",
     "running_mean",
     "sensitivity",
+    "u_plot",
 ]

@@ -1,0 +1,123 @@
+"""`modules`: from failures and metrics to the ranked answer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import asdict
+
+import covrel_core as cr
+
+from . import _words
+from ._baselines import fit_baselines
+from ._metrics import read_metrics
+from ._ranking import rank
+from ._regression import Penalty
+
+
+def modules(
+    data: object,
+    metrics: object,
+    *,
+    by: str = "module",
+    use: Sequence[str] | None = None,
+    hazards: Sequence[str | cr.Hazard] | None = None,
+    penalty: float = 0.0,
+    l1_share: float = 0.0,
+    executor: Executor | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> cr.Answer:
+    """Rank modules by their remaining defects, with ln ω a linear function of their metrics.
+
+    Args:
+        data: A path or DataFrame with all modules' failures, or each module's data by its name,
+            as `read_groups` gives them.
+        metrics: A path or DataFrame with a row for each module.
+        by: The column that names the module, in both.
+        use: The metrics; by default all numeric columns. lnX is the logarithm of column X.
+        hazards: The baselines to choose from by AIC; by default the finite nhpp ones.
+        penalty: The weight λ of a penalty on the standardised coefficients.
+        l1_share: The lasso's share of it: 0 is ridge, and 1 the lasso.
+        executor: Where to fit the baselines; by default in this process.
+        progress: Called with the number of baselines done, and the number in all.
+
+    Returns:
+        A row for each module, most defects first. The values include `llf`, `coefficients`,
+        `modules`, `separate`, and `preferred`, which is "regression" or "separate".
+
+    Raises:
+        InputError: A module lacks metrics, or the metrics or the baselines cannot be fitted.
+    """
+    import pandas as pd
+
+    shrinkage = _checked(penalty, l1_share)
+    groups = data if isinstance(data, Mapping) else cr.read_groups(data, by, covariates=[])
+    table = read_metrics(metrics, by, [use] if isinstance(use, str) else use)
+    present = set(table.rows_of(map(str, groups)))
+    series = _with_failures(groups)
+    rows = table.rows_of(series)
+    mean, spread = table.scale(rows, penalty > 0)
+    standard = (table.values[rows] - mean) / spread
+    regressions, failed = fit_baselines(
+        list(series.values()), hazards, standard, shrinkage, executor, progress
+    )
+    ranking = rank(series, table, (mean, spread), regressions)
+    best, apart, records = ranking.best, ranking.apart, list(map(asdict, ranking.modules))
+    values = {
+        "problem": "modules",
+        "baseline": best.baseline.name,
+        "llf": best.llf,
+        "penalised": best.llf - best.penalty,
+        "aic": best.aic,
+        "penalty": penalty,
+        "l1_share": l1_share,
+        "coefficients": ranking.coefficients,
+        "modules": records,
+        "separate": {
+            "baseline": apart.baseline.name,
+            "llf": float(apart.separate.llf.sum()),
+            "aic": apart.separate_aic,
+        },
+        "preferred": ranking.preferred,
+        "baselines": [
+            {"name": x.baseline.name, "llf": x.llf, "aic": x.aic, "separate_aic": x.separate_aic}
+            for x in regressions
+        ],
+    }
+    absent = [name for row, name in enumerate(table.modules) if row not in present]
+    frame = pd.DataFrame(records, pd.RangeIndex(1, len(records) + 1, name="rank"))
+    return cr.Answer(
+        frame.astype({"separate_remaining": float}),
+        [*_words.sentences(ranking, len(regressions)), *table.notes],
+        values,
+        doubts=list(_words.doubts(ranking, regressions, absent, failed)),
+    )
+
+
+def _checked(penalty: float, l1_share: float) -> Penalty:
+    if not 0 <= penalty < math.inf:
+        raise cr.InputError(f"--penalty must be a finite number, 0 or more, not {penalty:g}.")
+    if not 0 <= l1_share <= 1:
+        raise cr.InputError(f"--l1-share runs from 0 (ridge) to 1 (lasso), and is {l1_share:g}.")
+    if l1_share and not penalty:
+        raise cr.InputError("--l1-share is a share of the penalty. Give --penalty too, such as 5.")
+    return Penalty(penalty, l1_share)
+
+
+def _with_failures(groups: Mapping[str, object]) -> dict[str, cr.Data]:
+    series = {}
+    for name, item in groups.items():
+        if isinstance(item, cr.Counts | cr.Times):
+            if item.failures:
+                series[str(name)] = item
+        elif not isinstance(item, cr.InputError):
+            raise cr.InputError(f"The data of '{name}' must be Counts or Times. Use read first.")
+        elif not getattr(item, "no_failures", False):
+            raise item
+    if len(series) < 2:
+        raise cr.InputError(
+            f"A regression needs two or more modules with failures, not {len(series)}. "
+            "For one, use covrel fit."
+        )
+    return series

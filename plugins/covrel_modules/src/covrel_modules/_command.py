@@ -1,0 +1,66 @@
+"""`covrel modules`."""
+
+from __future__ import annotations
+
+import click
+from covrel_core import InputError, Statement
+from covrel_core.cli import NAMES, Groups, Job, Output, data_command, note
+from covrel_core.text import listed
+
+from ._analysis import modules
+
+
+def _rank(
+    groups: Groups, metrics: str, use: list[str] | None, penalty: float, l1_share: float
+) -> Output:
+    options = next((job.options for job in groups.jobs.values()), {})
+    notes = []
+    ignored = [f"--{name.replace('_', '-')}" for name in options if name != "hazards"]
+    if any(job.data.covariates for job in groups.jobs.values()):
+        ignored.append("the covariates in the data")
+    if ignored:
+        text = f"The regression takes no account of {listed(ignored)}."
+        notes.append(Statement("modules.ignored", text))
+        note(text)
+    answer = modules(
+        {name: job.data for name, job in groups.jobs.items()} | dict(groups.errors),
+        metrics,
+        by=groups.by,
+        use=use,
+        hazards=options.get("hazards"),
+        penalty=penalty,
+        l1_share=l1_share,
+        executor=groups.executor,
+        progress=groups.progress,
+    )
+    titles = {
+        "name": "module",
+        "found": "found",
+        "remaining": "left by regression",
+        "separate_remaining": "left by separate fit",
+    }
+    warnings = [x for x in answer.doubts if isinstance(x, Statement) and x.severity == "warning"]
+    return Output(
+        answer.rows,
+        answer.values,
+        shown=answer.rows[list(titles)].rename(columns=titles).rename_axis("#").round(2),
+        warnings=warnings,
+        sentences=answer.sentences,
+        doubts=[x for x in answer.doubts if x not in warnings],
+        notes=notes,
+        result=answer,
+    )
+
+
+@data_command("modules", grouped=_rank)
+@click.option("--metrics", metavar="FILE", required=True, help="A row of metrics for each module.")
+@click.option("--use", type=NAMES, help="The metrics; by default all. lnX is the logarithm of X.")
+@click.option("--penalty", default=0.0, help="Shrink the coefficients by this weight, such as 5.")
+@click.option("--l1-share", default=0.0, help="0 (the default) for ridge, up to 1 for the lasso.")
+def modules_command(job: Job, **options: object) -> Output:
+    """Rank modules by the defects that they still hide.
+
+    DATA holds the failures of all modules, and --by names the column that tells them apart. Each
+    module has its own curve, from the best of --hazards, and its metrics set its total.
+    """
+    raise InputError("Give one DATA, and name its column of modules with --by.")

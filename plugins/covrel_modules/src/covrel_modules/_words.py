@@ -1,0 +1,110 @@
+"""Puts a ranking of modules into words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from covrel_core import Statement, number
+from covrel_core.text import amount, counted
+
+from ._metrics import some
+from ._ranking import Ranking
+from ._regression import Regression
+
+_CLOSE = 4.0  # in AIC
+_CLEAR_MISFIT = 1.92  # half the 95% point of χ² with one degree of freedom
+_MODULES_A_METRIC = 10
+
+
+def sentences(ranking: Ranking, tried: int) -> Iterator[Statement]:
+    best, apart, first = ranking.best, ranking.apart, ranking.modules[0]
+    text = f"By the regression, {first.name} hides the most defects: {_about(first.remaining)}."
+    alone = {m.name: m.separate_remaining for m in ranking.modules}
+    if figures := {name: left for name, left in alone.items() if left is not None}:
+        name = max(figures, key=figures.__getitem__)
+        text += f" By separate fits, {name} does: {_about(figures[name])}."
+    yield Statement("modules.most", text)
+    kind = "the regression" if ranking.preferred == "regression" else "separate fits"
+    strength = "hardly prefer" if abs(best.aic - apart.separate_aic) < 2 else "prefer"
+    yield Statement(
+        "modules.preference",
+        f"The data {strength} {kind}: AIC {best.aic:.1f} for the regression with "
+        f"{best.baseline.name}, and {apart.separate_aic:.1f} for separate fits of "
+        f"{apart.baseline.name}." + f" Each is the best of {tried} baselines." * (tried > 1),
+    )
+    terms = ", ".join(f"{name} {number(value)}" for name, value in ranking.coefficients.items())
+    yield Statement("modules.coefficients", f"Coefficients of ln(total defects): {terms}.")
+    yield Statement(
+        "modules.own_figures",
+        "The remaining defects are each model's own figures, and not covrel's forecast.",
+    )
+
+
+def _about(defects: float) -> str:
+    return "an unbounded number" if math.isinf(defects) else f"about {amount(defects)}"
+
+
+def doubts(
+    ranking: Ranking, regressions: Sequence[Regression], absent: list[str], failed: list[str]
+) -> Iterator[Statement]:
+    best, modules = ranking.best, ranking.modules
+    stretched = [m.name for m in modules if (m.misfit or 0) > _CLEAR_MISFIT]
+    if best.aic > ranking.apart.separate_aic + _CLOSE:
+        yield Statement(
+            "modules.separate_preferred",
+            "Distrust the regression's ranking: separate fits explain the failures clearly better.",
+            "warning",
+        )
+    if stretched:
+        yield Statement(
+            "modules.stretched",
+            f"The failures of {some(stretched)} speak against the total that the metrics give. "
+            "The regression allows no scatter, and stretches the curve to reach that total.",
+            "doubt",
+        )
+    if growing := [m.name for m in modules if m.separate_remaining == math.inf]:
+        yield Statement(
+            "modules.no_growth",
+            f"Failures have slowed too little in {some(growing)} to bound the total, so the "
+            "regression's figure there rests on the metrics.",
+            "doubt",
+        )
+    if few := [m.name for m in modules if m.found and m.separate_remaining is None]:
+        yield Statement(
+            "modules.no_separate_fit",
+            f"No separate figure can be estimated from the failures of {some(few)}.",
+            "doubt",
+        )
+    yield from _unobserved(ranking, absent)
+    count, metrics = len(best.tied.llf), len(ranking.coefficients) - 1
+    if count < _MODULES_A_METRIC * metrics:
+        yield Statement(
+            "modules.few",
+            f"The coefficients rest on {count} modules, however many failures each has. That is "
+            f"few for {counted(metrics, 'metric')}.",
+            "doubt",
+        )
+    leader = best.tied.remaining.argmax()
+    close = [found for found in regressions if found.aic < best.aic + _CLOSE]
+    if others := [x.baseline.name for x in close if x.tied.remaining.argmax() != leader]:
+        yield Statement(
+            "modules.disagreement",
+            f"The regression fits about as well with {some(others)}, and then ranks another "
+            "module first.",
+            "doubt",
+        )
+    if failed:
+        text = f"The regression could not be fitted with {some(failed)}."
+        yield Statement("modules.baseline_failed", text, "doubt")
+
+
+def _unobserved(ranking: Ranking, absent: list[str]) -> Iterator[Statement]:
+    if quiet := [module.name for module in ranking.modules if not module.found]:
+        text = f"No failure is recorded for {some(quiet)}, so the figure is the whole total that "
+        text += "the metrics give, as if testing had not begun."
+        if absent:
+            text += f" The data have no row for {some(absent)}: check the spelling."
+        if ranking.outside:
+            text += f" For {some(ranking.outside)} it is an extrapolation beyond the other modules."
+        yield Statement("modules.no_failures", text, "doubt")
