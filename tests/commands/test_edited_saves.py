@@ -45,7 +45,7 @@ def opens(path):
     return True
 
 
-@pytest.mark.parametrize("name", ["format1-counts", "format1-tracker"])
+@pytest.mark.parametrize("name", ["format1-counts", "format1-tracker", "format2-counts"])
 def test_every_missing_or_mistyped_field_is_damage(name, tmp_path):
     original = document(name)
     paths = list(places(original))
@@ -101,6 +101,15 @@ def test_fits_that_are_not_those_of_the_data_and_options_are_refused(path, chang
     path = [int(key) if key.isdigit() else key for key in path.split()]
     message = refusal("fit", edited(document("format1-counts"), path, change, tmp_path))
     assert "edited.json is a damaged saved analysis, or was edited" in message
+
+
+def test_format_2_shows_any_edit_and_bears_a_new_layout(tmp_path):
+    original = document("format2-counts")
+    for path in (["fits", 0, "details", "profiles", "remaining", 1], ["data", "counts", 0]):
+        assert "checksum" in refusal("fit", edited(original, path, lambda x: x + 1, tmp_path))
+    text = json.dumps(original, indent=2).replace(".0,\n", ",\n").replace("\n", "\r\n")
+    (tmp_path / "pretty.json").write_text(text)
+    assert opens(tmp_path / "pretty.json")
 
 
 def test_a_changed_order_is_mended_and_told(tmp_path):

@@ -1,6 +1,8 @@
 import json
+from dataclasses import replace
 
 import covrel_core as cr
+import numpy as np
 import pytest
 from covrel_core._kernel.fitting import batch
 from covrel_core.cli import Job
@@ -17,7 +19,9 @@ def saved(tmp_path):
 def test_a_saved_analysis_opens_whole_without_any_fitting(saved, monkeypatch):
     fresh = run_json("fit", "example:weekly", "--hazards", "nb2,pareto")
     monkeypatch.setattr(batch.Batch, "__init__", None)
-    assert run_json("fit", saved) == fresh
+    opened = run_json("fit", saved)
+    assert opened | {"statements": 0} == fresh | {"statements": 0}
+    assert [x["code"] for x in opened["statements"]] == [x["code"] for x in fresh["statements"]]
     assert run_json("fit", saved, "--rank-by", "psse")["options"]["rank_by"] == "psse"
     assert cr.load(saved).best.expected(2).sum() > 0
     assert "covrel_hazards_builtin" in json.loads(saved.read_text())["versions"]
@@ -38,6 +42,26 @@ def test_dates_and_derived_covariates_survive(tmp_path):
     assert opened.first(99).table().equals(data.first(99).table())
 
 
+def test_codes_pauses_and_lifetimes_survive(tmp_path):
+    notes = (cr.Statement("data.odd", "Odd.", "warning"), "Plain.")
+    lives = [[0, np.inf], [1, np.nan], [1, 2]]
+    extras = {"notes": notes, "idle": [(2, 3)], "lifetimes": lives, "covariates": {"k": [1] * 5}}
+    faulty = cr.discrete_hazard("bad", b=cr.Probability())(lambda i, b: b.nothing)
+    cr.compare(cr.Counts([9, 7, 0, 4, 2], **extras), ["gm", faulty]).save(tmp_path / "a.json")
+    opened = cr.load(tmp_path / "a.json")
+    data, first = opened.data, opened.data.notes[0]
+    assert (data.notes, first.code, first.severity) == (notes, "data.odd", "warning")
+    assert data.idle == ((2, 3),) and np.array_equal(data.lifetimes, lives, equal_nan=True)
+    assert [note.code for note in opened.notes] == ["fit.covariate_left_out"]
+    assert opened.fits[-1].reason.code == "plugin.fault"
+
+
+def test_a_save_holds_the_usual_level_whatever_was_shown(tmp_path):
+    usual = cr.compare(cr.read("example:daily"), ["gm"])
+    replace(usual, fits=(usual.best._at_level(0.5),)).save(tmp_path / "a.json")
+    assert cr.load(tmp_path / "a.json").best.remaining_interval == usual.best.remaining_interval
+
+
 def test_it_opens_without_the_plugin_that_made_it(tmp_path):
     hazard = cr.discrete_hazard("lab", b=cr.Probability())(lambda i, b: b / i)
     comparison = cr.compare(cr.read("example:weekly"), [hazard, "gm"], ["testing"])
@@ -52,7 +76,7 @@ def test_damaged_and_newer_files_are_refused(saved):
     text = saved.read_text()
     saved.write_text(text[: len(text) // 2])
     assert "damaged" in refusal("fit", saved)
-    saved.write_text(text.replace('"covrel_format": 1', '"covrel_format": 99'))
+    saved.write_text(text.replace('"covrel_format": 2', '"covrel_format": 99'))
     assert "Upgrade covrel" in refusal("fit", saved)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import math
 import os
@@ -23,18 +24,23 @@ from .._kernel.models.hazard import Hazard
 from .._kernel.models.model import Model
 from .._kernel.plugins.registry import available, owner, plugins
 from .._kernel.prediction.comparison import Comparison
+from .._kernel.results import on_demand
 from .._kernel.results.fit import Fit
 from .._kernel.statement import Statement, stated
 from .files import write_file
 from .reading.source import SAVED_MARK, Source
 from .saved_checks import check_fields, check_fits
 
-FORMAT = 1
+# Format 2 adds a checksum, the codes of statements, idle periods and lifetimes.
+FORMAT = 2
+_STATEMENT = "covrel_statement"
 
 
 def save(comparison: Comparison, path: str | os.PathLike[str]) -> None:
-    comparison.to_dict()  # computes every detail, so that opening the file needs no fitting
-    fits, first = comparison.fits, comparison.fits[0]
+    fits = tuple(fit._at_level(0.95) for fit in comparison.fits)
+    first = fits[0]
+    replace(comparison, fits=fits).to_dict()  # every detail, so that opening needs no fitting
+    on_demand.prepare(fits, "intensity")
     document = {
         SAVED_MARK: FORMAT,
         "versions": {"covrel_core": metadata.version("covrel-core")}
@@ -48,6 +54,7 @@ def save(comparison: Comparison, path: str | os.PathLike[str]) -> None:
         "hazards": {fit.hazard: _dump_hazard(fit.model.hazard) for fit in fits},
         "fits": [_dump_fit(*pair) for pair in zip(fits, comparison.scores, strict=True)],
     }
+    document["checksum"] = _checksum(json.dumps(_encode(document)))
     write_file(path, json.dumps(_encode(document), allow_nan=False, ensure_ascii=False) + "\n")
 
 
@@ -77,7 +84,18 @@ def load(source: str | os.PathLike[str] | Source) -> Comparison:
             check_fields(document)
             check_fits(comparison := _load_comparison(document))
             return _reranked(comparison)
-    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError) as error:
+        if version <= FORMAT:
+            if document["checksum"] != _checksum(source.content):
+                raise ValueError("its checksum does not match")
+            return _load_comparison(document)
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
         why = str(error).rstrip(".") if isinstance(error, ValueError) else repr(error)
         raise InputError(
             f"{source.name} is a damaged saved analysis, or was edited ({why}). Make any change "
@@ -87,6 +105,13 @@ def load(source: str | os.PathLike[str] | Source) -> Comparison:
         f"{source.name} has format {version}, and this covrel opens up to format {FORMAT}. "
         "Upgrade covrel."
     )
+
+
+def _checksum(text: str | bytes) -> str:
+    """Of the content, so that a tool may indent the file anew, or write 1.0 as 1."""
+    content = json.loads(text, parse_int=float)
+    content.pop("checksum", None)
+    return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
 
 def _reranked(saved: Comparison) -> Comparison:
@@ -104,6 +129,8 @@ def _reranked(saved: Comparison) -> Comparison:
 
 def _encode(value: object) -> object:
     """JSON has no infinity and no NaN, so they are written as {"float": "inf"}."""
+    if isinstance(value, Statement):
+        return {_STATEMENT: [value.code, str(value), value.severity]}
     if isinstance(value, dict):
         return {key: _encode(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -112,6 +139,8 @@ def _encode(value: object) -> object:
 
 
 def _decode(entry: Json) -> object:
+    if _STATEMENT in entry:
+        return Statement(*entry[_STATEMENT])
     return float(entry["float"]) if entry.get("float") in ("inf", "-inf", "nan") else entry
 
 
@@ -126,6 +155,8 @@ def _dump_data(data: Data) -> Json:
         "counts": data.counts.astype(int).tolist() if data.kind == "counts" else None,
         "end": data.end,
         "covariates": {name: values.tolist() for name, values in data.covariates.items()},
+        "idle": data.idle,
+        "lifetimes": None if data.lifetimes is None else data.lifetimes.tolist(),
         "unit": data.clock.unit,
         "origin": origin and origin.isoformat(),
         "derivation": derivation and {"reader": derivation.reader, "inputs": derivation.inputs},
@@ -142,6 +173,8 @@ def _load_data(entry: Json) -> Data:
         "notes": tuple(entry["notes"]),
         "clock": Clock(entry["unit"], entry["origin"] and datetime.fromisoformat(entry["origin"])),
         "derivation": derivation,
+        "idle": entry.get("idle", ()),
+        "lifetimes": entry.get("lifetimes"),
     }
     if entry["kind"] == "counts":
         if entry["end"] != entry["times"][-1]:
