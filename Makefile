@@ -37,15 +37,15 @@ benchmark: .venv/developer
 
 wheels: .venv/developer
 	for package in . $(MEMBERS); do \
-		COVREL_PIN="==$$($(BIN)/python -m uv version --short)" \
+		COVREL_PIN="==$$($(BIN)/python -c 'import covrel_core; print(covrel_core.__version__)')" \
 		$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist ./$$package || exit 1; \
 	done
 
 # The root package names its members by path, which would install copies. So each is installed
 # editable, and the root, which only declares the script, without its dependencies.
-.venv/installed: pyproject.toml $(addsuffix /pyproject.toml,$(MEMBERS))
+.venv/installed: $(addsuffix /pyproject.toml,. $(MEMBERS)) covrel_core/src/covrel_core/_version.py
 	$(PYTHON) -m venv .venv
-	$(PIP) $(addprefix --editable ./,$(MEMBERS))
+	$(PIP) $(patsubst %,--editable './%',$(subst covrel_app,covrel_app[app],$(MEMBERS)))
 	$(PIP) --no-deps .
 	touch $@
 

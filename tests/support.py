@@ -7,13 +7,14 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = ROOT.parent / "shared"
+NEEDS_SHARED = "needs the published data in ../shared"
 
 
 def shared(relative):
     """The path of a file of published data, which is kept outside the repository."""
     path = SHARED / relative
     if not path.exists():
-        pytest.skip(f"needs the published data in ../shared/{relative}")
+        pytest.skip(f"{NEEDS_SHARED}/{relative}")
     return path
 
 

@@ -13,6 +13,7 @@ from support import ROOT
 PACKAGES = sorted([*ROOT.glob("covrel_*"), *ROOT.glob("plugins/covrel_*")])
 CORE = ROOT / "covrel_core"
 LAYERS = [
+    *("_version", "_early_interrupt"),
     *("_kernel.errors", "_kernel.statement", "text", "_kernel.data", "special", "_kernel.plugins"),
     *("_kernel.models", "_kernel.fitting", "_kernel.results", "_kernel.prediction"),
     *("_kernel.verbs", "_io", "_hookspecs", "cli", "__init__", "__main__"),

@@ -89,3 +89,30 @@ def test_a_readers_warning_is_a_warning_of_every_command():
         said = {x["text"]: x["severity"] for x in result["statements"]}
         assert result["warnings"] == [ODD]
         assert (said[ODD], said["A plain note."]) == ("warning", "note")
+
+
+def test_a_percentage_of_what_is_no_share_is_pointed_out():
+    assert "read as" not in run("gate", "few.csv", "--share", "5%").stderr
+    result = run("release", "few.csv", "--hazards", "gm", "--intensity", "5%")
+    assert "--intensity 5% is read as the number 0.05" in result.stderr
+
+
+def test_a_commands_own_option_wins_over_a_shared_one_of_a_later_release():
+    own = [click.Option([flag]) for flag in ("--start", "--config", "--join")]
+    echo = cli.data_command("echo", options=own)(lambda job, **x: cli.Output(pd.DataFrame(), x))
+    name = cr.register(echo)
+    try:
+        result = run_json("echo", "few.csv", "--start", "a", "--config", "b", "--join", "c")
+    finally:
+        cr.unregister(name)
+    assert (result["start"], result["config"], result["join"]) == ("a", "b", "c")
+
+
+def test_a_file_that_an_option_reads_is_not_written_over():
+    assert "overwritten" in refusal("forecast", "x.odd", "--plan", "a.png", "--plot", "a.png")
+
+
+def test_pages_are_joined_into_one_data_set(tmp_path):
+    (tmp_path / "more.csv").write_text("FC\n1\n0\n")
+    data = run_json("trend", "few.csv", "more.csv", "--join")["data"]
+    assert (data["n"], data["failures"]) == (5, 10)

@@ -164,3 +164,13 @@ def test_every_command_gives_a_row_for_each_file(files, command, options):
     mixed = run(command, files[0], "absent.csv", *options)
     assert mixed.exit_code == 2 and "absent.csv (error)" in mixed.stdout.splitlines()[3]
     assert [row["error"] for row in run_json(command, *files, *options)["results"]] == [None] * 3
+
+
+def test_files_sent_in_batches_keep_their_order_and_their_notes(tmp_path):
+    paths = [tmp_path / f"{k}.csv" for k in range(101)]
+    for k, path in enumerate(paths):
+        path.write_text(f"FC\n{k + 5}\n3\n1\n")
+    serial, pooled = (run("trend", *paths, "--format", "json", *x) for x in ((), ("--jobs", 2)))
+    assert (pooled.stdout, pooled.stderr) == (serial.stdout, serial.stderr)
+    for k, row in enumerate(json.loads(pooled.stdout)["results"]):
+        assert row["name"] == f"{k}.csv" and f" {k + 9} failures" in str(row["statements"])

@@ -1,8 +1,6 @@
 """Software reliability growth with covariates. These names are the public interface."""
 
-from importlib import metadata as _metadata
-
-from . import _hookspecs
+from . import _early_interrupt, _hookspecs  # noqa: F401 - the first must stay first
 from ._hookspecs import hookimpl
 from ._io.files import write_file
 from ._io.reading import Converter, Source, Table, read, read_groups, sheets
@@ -35,9 +33,9 @@ from ._kernel.verbs.analysis import compare, fit
 from ._kernel.verbs.bootstrap import bootstrap
 from ._kernel.verbs.problems import Problem, solve
 from ._kernel.verbs.simulation import simulate
+from ._version import __version__ as __version__
 from .text import number
 
-__version__ = _metadata.version("covrel-core")
 _registry.declare(_hookspecs)
 
 __all__ = [

@@ -47,5 +47,5 @@ def covrel_readers() -> list[Reader | Converter]:
 
 
 @hookspec
-def covrel_commands() -> list[click.Command | ResultOption]:
-    """Subcommands as `click.Command`s, and `ResultOption`s for the commands that print."""
+def covrel_commands() -> list[click.Command | ResultOption | click.Option]:
+    """Subcommands, `ResultOption`s for those that print, and self-contained options for all."""

@@ -5,6 +5,7 @@ from covrel_core import Estimator, Problem, hookimpl
 
 from ._decisions import COMMANDS, PROBLEMS
 from ._estimators import ESTIMATORS
+from ._solve_command import solve_command
 
 __all__: list[str] = []
 
@@ -21,4 +22,4 @@ def covrel_problems() -> list[Problem]:
 
 @hookimpl
 def covrel_commands() -> list[click.Command]:
-    return [*COMMANDS]
+    return [solve_command, *COMMANDS]

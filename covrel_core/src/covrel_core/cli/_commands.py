@@ -1,9 +1,7 @@
-"""The core's own commands: solve, simulate and plugins."""
+"""The core's own commands: simulate and plugins."""
 
 from __future__ import annotations
 
-import functools
-from importlib import metadata
 from typing import Any
 
 import click
@@ -13,38 +11,14 @@ from .._io.result_option import ResultOption
 from .._kernel.errors import InputError
 from .._kernel.models.links import LINKS
 from .._kernel.models.model import TRANSFORMS
-from .._kernel.plugins.registry import available, find, plugins
+from .._kernel.plugins.registry import available, plugins
 from .._kernel.prediction.comparison import describe_data
-from .._kernel.results.answer import Answer
-from .._kernel.verbs.problems import Problem, solve
+from .._kernel.statement import Statement
 from .._kernel.verbs.simulation import simulate
-from ._data_command import data_command
-from ._opened_data import Job
-from ._options import FORMATS, NUMBERS, format_option, options_for
+from .._version import __version__
+from ._options import FORMATS, NUMBERS, format_option
 from ._output import Output, note, show, to_csv
-
-
-def _solve(problem: Problem, job: Job, /, **inputs: Any) -> Answer:
-    given = {name: value for name, value in inputs.items() if value is not None}
-    return solve(problem, job.comparison, **given)
-
-
-class _Problems(click.Group):
-    def list_commands(self, ctx: click.Context) -> list[str]:
-        return list(available("problems"))
-
-    def get_command(self, ctx: click.Context, name: str) -> click.Command:
-        problem = find("problems", name)
-        function = functools.partial(_solve, problem)
-        function.__doc__ = problem.function.__doc__
-        return data_command(problem.name, options=options_for(problem.function))(function)
-
-
-solve_command = _Problems(
-    "solve",
-    subcommand_metavar="NAME DATA [OPTIONS]",
-    help="Solve any plugin's problem on the best model.\n\nSee: covrel solve NAME --help",
-)
+from ._progress import progress_line
 
 
 @click.command("simulate")
@@ -79,15 +53,22 @@ def simulate_command(
     data = simulate(hazard, parameters, size, **rest)
     table = data.table()
     if data.end > data.times[-1]:
-        note(f"Observation goes on after the last failure: read this with --end {data.end:g}.")
+        text = f"Observation goes on after the last failure: read this with --end {data.end:g}."
+        note(Statement("run.option", text))
     if output:
         write_file(output, to_csv(table))
     else:
         show(Output(table, {"data": describe_data(data), "rows": table}), style)
 
 
+def plugin_faults() -> list[Statement]:
+    lines = (f"Plugin {plugin.name}: {fault}" for plugin in plugins() for fault in plugin.faults)
+    return [Statement("plugin.fault", line, "doubt") for line in lines]
+
+
 def _as_typed(item: Any) -> str:
-    return f"--{item.name}" if isinstance(item, ResultOption) else item.name
+    is_flag = isinstance(item, ResultOption | click.Option)
+    return "--" + item.name.replace("_", "-") if is_flag else item.name
 
 
 class _Plugins(click.Group):
@@ -104,10 +85,11 @@ class _Plugins(click.Group):
 @format_option
 def plugins_command(style: str) -> None:
     """List the plugins and what each gives; check or start one."""
+    if (context := click.get_current_context()).invoked_subcommand:
+        context.with_resource(progress_line())
+        return
     import pandas as pd
 
-    if click.get_current_context().invoked_subcommand:
-        return
     entries: list[dict[str, Any]] = [
         {
             "name": plugin.name,
@@ -123,7 +105,6 @@ def plugins_command(style: str) -> None:
         for kind, names in (entry["gives"] or {"nothing": []}).items()
     ]
     table = pd.DataFrame(rows, columns=["plugin", "version", "gives", "names"])
-    faults = [f"Plugin {plugin.name}: {fault}" for plugin in plugins() for fault in plugin.faults]
-    version = metadata.version("covrel-core")
-    values = {"version": version, "plugins": entries}
-    show(Output(table, values, sentences=[f"covrel_core {version}"], doubts=faults), style)
+    version = Statement("plugin.version", f"covrel_core {__version__}")
+    values = {"version": __version__, "plugins": entries}
+    show(Output(table, values, sentences=[version], doubts=plugin_faults()), style)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import click
 
@@ -17,12 +18,14 @@ from .._kernel.plugins.registry import available
 from .._kernel.prediction.comparison import describe_data
 from .._kernel.results.answer import Answer
 from .._kernel.statement import Statement
-from ._many_data_sets import run_many
+from ._many_data_sets import data_sets, run_many
 from ._opened_data import Groups, Job, Request, account, account_of_groups
 from ._options import data_options, model_options, option_of, output_options
-from ._output import Output, made, note, show
-from ._workers import ProgressBar, workers
+from ._output import Output, made, note, said, show
+from ._progress import progress_line
+from ._workers import workers
 
+T = TypeVar("T")
 Function = Callable[..., Output | Answer | None]
 
 _EPILOG = (
@@ -39,12 +42,16 @@ def data_command(
     prints: bool = True,
     grouped: Function | None = None,
 ) -> Callable[[Function], DataCommand]:
-    """Make a command of `function(job, **its_options)`, which returns an `Output` or an `Answer`.
+    """A decorator that makes a command of `function(job, **its_options)`.
 
-    Its options are `options`, and any `@click.option` below this decorator. It gains DATA and the
-    shared options. Set `models=False` if it fits nothing, and `prints=False` if it writes a file
-    and returns None. With --by, `grouped(groups, **its_options)` is called in its place, once, with
-    the `Groups`.
+    The function returns an `Output` or an `Answer`. The command gains DATA and the shared options.
+
+    Args:
+        name: The word after `covrel`.
+        options: Its own options, beside any `@click.option` below this decorator.
+        models: False if it fits nothing.
+        prints: False if it writes a file and returns None.
+        grouped: With --by, called once in the function's place, with `Groups` for the job.
     """
 
     def make(function: Function) -> DataCommand:
@@ -73,7 +80,7 @@ class DataCommand(click.Command):
         self._function, self._models, self._prints = function, models, prints
         self._grouped = grouped
 
-    def run(self, job: Job, /, **options: Any) -> Output | None:
+    def run(self, job: Job, /, **options: object) -> Output | None:
         """The result on `job`, unprinted. Options that are left out have their defaults."""
         parser = click.Command(self.name, params=[*self.own_options])
         defaults = parser.make_context(self.name, [], resilient_parsing=True).params
@@ -81,8 +88,7 @@ class DataCommand(click.Command):
 
     @functools.cached_property
     def _exports(self) -> list[ResultOption]:
-        given = available("commands").values()
-        return [item for item in given if isinstance(item, ResultOption) and self._prints]
+        return _contributed(ResultOption) if self._prints else []
 
     @functools.cached_property
     def _sections(self) -> dict[str, list[click.Option]]:
@@ -90,25 +96,29 @@ class DataCommand(click.Command):
         exports = [
             click.Option([f"--{e.name}"], metavar="FILE", help=e.help) for e in self._exports
         ]
-        sections = {
-            "Options": self.own_options,
+        shared = {
             "Models": model_options(),
             "Data": data_options(),
             "Columns and rows": [option_of(item) for item in reader_inputs()],
             "Output": [*exports, *output_options(self._prints)],
+            "Running": _contributed(click.Option),
         }
-        names = [option.name for options in sections.values() for option in options]
+        names = [option.name for options in shared.values() for option in options]
         if clash := next((name for name in names if names.count(name) > 1), None):
             raise InputError(
                 f"Two plugins give '{self.name}' an option named '{clash}'. One must rename it."
             )
-        return sections
+        # Its own come first, so that a shared option of a later release breaks no command.
+        own = {option.name for option in self.own_options}
+        left = {title: [x for x in items if x.name not in own] for title, items in shared.items()}
+        return {"Options": self.own_options, **left}
 
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
+        *options, settings = self._sections.values()
         if not self.params:
             data = click.Argument(["paths"], metavar="DATA...", nargs=-1, required=True)
-            self.params = [data, *(item for items in self._sections.values() for item in items)]
-        return super().get_params(ctx)
+            self.params = [data, *itertools.chain(*options)]
+        return [*super().get_params(ctx), *settings]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, options in self._sections.items():
@@ -117,112 +127,119 @@ class DataCommand(click.Command):
                 with formatter.section(title):
                     formatter.write_dl(rows)
 
+    def _given(self, title: str) -> dict[str, Any]:
+        """The shared options of one section, as far as the user gave them."""
+        context, typed = click.get_current_context(), click.core.ParameterSource.COMMANDLINE
+        names = (str(option.name) for option in self._sections[title])
+        return {x: context.params[x] for x in names if context.get_parameter_source(x) == typed}
+
+    def _run(self, paths: tuple[str, ...], **values: object) -> None:
+        data, models, out = map(self._given, ("Data", "Models", "Output"))
+        if "sheet" in data and "all_sheets" in data:
+            raise InputError("Give --sheet or --all-sheets, not both.")
+        if models and not self._models:
+            text = f"{self.name} fits no model, so the model options have no effect on it."
+            note(Statement("run.option", text))
+        reading = self._given("Columns and rows") | {x: data[x] for x in data.keys() & {"reader"}}
+        request = Request(data.get("sheet"), data.get("by"), data.get("first"), reading, models)
+        exports = {e: path for e in self._exports if (path := out.get(e.name.replace("-", "_")))}
+        targets = [path for path in (*exports.values(), out.get("save")) if path]
+        self._protect(paths, values, targets, kept := out.get("save"))
+        own = {str(option.name): values[str(option.name)] for option in self.own_options}
+        function = functools.partial(_call, self._function, own)
+        style, top = out.get("style", "table"), out.get("top")
+        files = [paths] if "join" in data else [(path,) for path in dict.fromkeys(paths)]
+        several = (len(paths) > 1 and "join" not in data) or "all_sheets" in data
+        many = several or (request.by and not self._grouped)
+        if (many and (targets or not self._prints)) or (request.by and kept):
+            raise InputError("A file holds one data set's results. Give one DATA, without --by.")
+        with (
+            workers(out.get("jobs")) as executor,
+            progress_line() as progress,
+        ):
+            if many:
+                named = list(data_sets(request, files, "all_sheets" in data))
+                status = run_many(function, named, several, style, top, executor, progress)
+            else:
+                source = Source.open(paths, request.sheet)
+                if request.by and self._grouped:
+                    groups = request.together(source, top, executor, progress)
+                    self._tell(lines := account_of_groups(groups))
+                    output = _with_account(_output(self._grouped, own, groups), lines)
+                else:
+                    job = replace(
+                        request.job(source), top=top, executor=executor, progress=progress
+                    )
+                    self._tell(account(job))
+                    output = function(job)
+                for export, path in exports.items():
+                    if output:
+                        export.function(output.result, path)
+                if kept:
+                    job.comparison.save(kept)
+                if output := _with_account(output, said()):
+                    show(output, style, top)
+                status = output.exit_status if output else 0
+        for path in targets:
+            note(Statement("run.wrote", f"Wrote {path}."))
+        if status:
+            raise click.exceptions.Exit(status)
+
     def _tell(self, lines: Sequence[Statement]) -> None:
         for line in lines:
             if line.severity != "warning" or not self._prints:  # the result shows those
                 note(line)
 
-    def _run(self, paths: tuple[str, ...], **values: Any) -> None:
-        def given(title: str) -> dict[str, Any]:
-            pairs = (
-                (str(option.name), values[str(option.name)]) for option in self._sections[title]
-            )
-            return {name: value for name, value in pairs if value is not None and value != ()}
-
-        context = click.get_current_context()
-        typed = click.core.ParameterSource.COMMANDLINE
-        reading = {
-            k: v
-            for k, v in given("Columns and rows").items()
-            if context.get_parameter_source(k) == typed
-        }
-        reading |= {"reader": values["reader"]} if values["reader"] else {}
-        if values["sheet"] and values["all_sheets"]:
-            raise InputError("Give --sheet or --all-sheets, not both.")
-        if not self._models and given("Models"):
-            note(f"{self.name} fits no model, so the model options have no effect on it.")
-        choices = (values[name] for name in ("sheet", "all_sheets", "by", "first"))
-        request = Request(*choices, reading, given("Models"))  # type: ignore[call-arg]
-        files = {item: values[item.name.replace("-", "_")] for item in self._exports}
-        targets = [path for path in (*files.values(), values["save"]) if path]
-        _protect(paths, targets)
-        if (kept := values["save"]) and not _may_be_replaced(kept):
-            raise InputError(f"{kept} exists, and is no saved analysis. Give --save another name.")
-        own = {str(option.name): values[str(option.name)] for option in self.own_options}
-        function = functools.partial(_call, self._function, own)
-        style, top = values.get("style", "table"), values.get("top")
-        several = len(paths) > 1 or request.all_sheets
-        grouped = self._grouped if request.by and not several else None
-        many = several or (request.by and not grouped)
-        if (many and (targets or not self._prints)) or (grouped and kept):
-            raise InputError("A file holds one data set's results. Give one DATA, without --by.")
-        with workers(values["jobs"], values["scheduler"]) as executor:
-            if many:
-                context.exit(run_many(function, request, paths, several, style, top, executor))
-            if grouped:
-                source = Source.open(paths[0], request.sheet)
-                found = request.groups(source)
-                jobs = {key: job for key, job in found.items() if isinstance(job, Job)}
-                errors = {key: job for key, job in found.items() if isinstance(job, InputError)}
-                groups = Groups(
-                    str(request.by), jobs, errors, top, executor, ProgressBar(), source, request
+    def _protect(
+        self,
+        paths: Sequence[str],
+        values: Mapping[str, object],
+        targets: list[str],
+        kept: str | None,
+    ) -> None:
+        """Refuse to write over what is read, or to save over what is no saved analysis."""
+        for option in (*self.own_options, *self._sections["Columns and rows"]):
+            if option.metavar == "FILE" or isinstance(option.type, click.Path):
+                paths = [*paths, str(values[str(option.name)])]
+        for target in targets:
+            if os.path.realpath(target) in map(os.path.realpath, paths):
+                raise InputError(
+                    f"{target} is the data, and would be overwritten. Give another name."
                 )
-                self._tell(lines := account_of_groups(groups))
-                output = _with_account(_output(grouped, own, groups), lines)
-            else:
-                ((_, job),) = request.jobs(paths[0])
-                if isinstance(job, InputError):
-                    raise job
-                job = replace(job, top=top, executor=executor, progress=ProgressBar())
-                self._tell(account(job))
-                output = function(job)
-            for export, path in files.items():
-                if path and output:
-                    export.function(output.result, path)
-            if kept and isinstance(job, Job):
-                job.comparison.save(kept)
-            if output:
-                show(output, style, top)
-        for path in targets:
-            note(f"Wrote {path}.")
-        if output and output.exit_status:
-            context.exit(output.exit_status)
+        if (
+            kept
+            and os.path.isfile(kept)
+            and os.path.getsize(kept)
+            and not Source.open(kept).is_saved
+        ):
+            raise InputError(f"{kept} exists, and is no saved analysis. Give --save another name.")
 
 
-def _protect(paths: Sequence[str], targets: Sequence[str]) -> None:
-    for target in targets:
-        if os.path.realpath(target) in map(os.path.realpath, paths):
-            raise InputError(f"{target} is the data, and would be overwritten. Give another name.")
+def _contributed(kind: type[T]) -> list[T]:
+    return [item for item in available("commands").values() if isinstance(item, kind)]
 
 
-def _may_be_replaced(path: str) -> bool:
-    return not os.path.isfile(path) or not os.path.getsize(path) or Source.open(path).is_saved
+def _output(function: Function, options: Mapping[str, object], job: Job | Groups) -> Output | None:
+    x = function(job, **options)
+    if isinstance(x, Answer):
+        return Output(x.rows, x.values, sentences=x.sentences, doubts=x.doubts, result=x)
+    return x
 
 
-def _output(function: Function, options: Mapping[str, Any], job: Job | Groups) -> Output | None:
-    output = function(job, **options)
-    if isinstance(output, Answer):
-        words: Any = {"sentences": output.sentences, "doubts": output.doubts}
-        return Output(output.rows, output.values, result=output, **words)
-    return output
-
-
-def _call(function: Function, options: Mapping[str, Any], job: Job) -> Output | None:
+def _call(function: Function, options: Mapping[str, object], job: Job) -> Output | None:
     if (output := _output(function, options, job)) is None:
         return None
     values, fitted = output.values, vars(job).get("comparison")
-    output = replace(
-        output,
-        values=lambda: {"data": describe_data(job.data), **made(values)},
-        notes=[*(fitted.notes if fitted else ()), *output.notes],
-    )
-    return _with_account(output, account(job))
+    output = replace(output, values=lambda: {"data": describe_data(job.data), **made(values)})
+    return _with_account(output, [*account(job), *(fitted.notes if fitted else ())])
 
 
-def _with_account(output: Output | None, lines: Sequence[Statement]) -> Output | None:
+def _with_account(output: Output | None, lines: Sequence[str]) -> Output | None:
+    """With the warnings among `lines` on top, and the rest among its notes."""
     if output is None:
         return None
-    warnings = dict.fromkeys([*(x for x in lines if x.severity == "warning"), *output.warnings])
+    grave = (x for x in lines if isinstance(x, Statement) and x.severity == "warning")
+    warnings = dict.fromkeys([*grave, *output.warnings])
     doubts = [x for x in output.doubts if x not in warnings]
     shown = {*warnings, *output.sentences, *doubts}
     notes = [x for x in dict.fromkeys([*lines, *output.notes]) if x not in shown]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import sys
-from typing import Any
 
 import click
 
+from .._early_interrupt import hand_back
 from .._kernel.errors import InputError
 from .._kernel.plugins.registry import available, plugins
-from ._commands import plugins_command, simulate_command, solve_command
+from .._version import __version__
+from ._commands import plugin_faults, plugins_command, simulate_command
 from ._fit_command import fit_command
 from ._output import WIDTH, fault, note
 
@@ -20,19 +21,28 @@ def _commands() -> dict[str, click.Command]:
         for name, item in available("commands").items()
         if isinstance(item, click.Command) and " " not in name
     }
-    own = {"solve": solve_command, "simulate": simulate_command, "plugins": plugins_command}
+    own = {"simulate": simulate_command, "plugins": plugins_command}
     return {"fit": fit_command, **dict(sorted((given | own).items()))}
 
 
 class _Covrel(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):  # a terminal keeps its encoding, which may lack ω
+                encoding = None if stream.isatty() else "utf-8"
+                stream.reconfigure(encoding=encoding, errors="backslashreplace")
+        return super().parse_args(ctx, args)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_commands())
 
     def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
         return _commands().get(name)
 
-    def invoke(self, ctx: click.Context) -> Any:
+    def invoke(self, ctx: click.Context) -> object:
         try:
+            plugins()  # the last of the imports
+            hand_back()
             return super().invoke(ctx)
         except InputError as error:
             note(f"Error: {error}")
@@ -49,16 +59,12 @@ class _Covrel(click.Group):
     cls=_Covrel,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": WIDTH},
 )
-@click.version_option(package_name="covrel-core", prog_name="covrel")
+@click.version_option(__version__, prog_name="covrel")
 def main() -> None:
     """How many defects are left, how many come next, where to test, and when to ship.
 
     Try it on simulated data: covrel fit example:weekly
     """
-    for stream in (sys.stdout, sys.stderr):  # a legacy console lacks ω and →
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
     if click.get_current_context().invoked_subcommand != "plugins":
-        for plugin in plugins():
-            for words in plugin.faults:
-                note(f"Plugin {plugin.name}: {words}")
+        for line in plugin_faults():
+            note(line)

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
+import functools
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
-import click
-
+from .._io.reading import Source, sheets
 from .._kernel.errors import InputError
-from .._kernel.plugins.parallel import run_all
-from .._kernel.statement import coded
+from .._kernel.plugins.parallel import Progress, run_all
+from .._kernel.statement import Statement, coded
 from ._opened_data import Job, Request, account
-from ._output import Output, document, fault, for_people, made, note, show, to_csv, to_json
-from ._workers import ProgressBar
+from ._output import Output, document, echo, fault, for_people, made, note, show, to_csv, to_json
+
+# A job, the reason why there is none, or the way to read one where the work is done.
+DataSet: TypeAlias = Job | InputError | Callable[[], Job]
 
 
 @dataclass(frozen=True)
 class _Result:
     """Plain data, which a worker can send back."""
 
+    account: Sequence[str] = ()
     warnings: Sequence[str] = ()
     doubts: Sequence[str] = ()
     notes: Sequence[str] = ()
@@ -31,58 +34,97 @@ class _Result:
     content: Any = None
 
 
+def data_sets(
+    request: Request, files: Sequence[Sequence[str]], all_sheets: bool
+) -> Iterator[tuple[str, DataSet]]:
+    """Each data set by name, in `files` that are each a list of pages."""
+    alike = len({os.path.basename(pages[0]) for pages in files}) < len(files)
+    # A worker may not see a second file that an option names.
+    read_here = all_sheets or any(os.path.exists(str(x)) for x in request.reading.values())
+    for pages in files:
+        try:
+            source = Source.open(pages, request.sheet)
+            names = sheets(source) if all_sheets else []
+        except InputError as error:
+            yield pages[0], error
+            continue
+        title = pages[0] if alike else source.name
+        parts = {f"{title} [{sheet}]": Source.open(source, sheet) for sheet in names}
+        for label, part in (parts or {title: source}).items():
+            try:
+                if request.by:
+                    groups = request.groups(part).items()
+                    yield from ((f"{label}, {request.by} = {key}", job) for key, job in groups)
+                else:
+                    read = functools.partial(request.job, part)
+                    yield label, read() if read_here else read
+            except InputError as error:
+                yield label, error
+
+
 def run_many(
-    function: Callable[[Job], Output | None],
-    request: Request,
-    paths: Sequence[str],
+    function: Callable[[Job], Any],
+    named: Sequence[tuple[str, DataSet]],
     as_rows: bool,
     style: str,
     top: int | None,
     executor: Executor | None,
+    progress: Progress,
 ) -> int:
     """Print the result of `function` on each data set, and return the exit status."""
-    paths = list(dict.fromkeys(paths))
-    alike = len({os.path.basename(path) for path in paths}) < len(paths)
-    named = [pair for path in paths for pair in request.jobs(path, path if alike else None)]
-    for line in dict.fromkeys(x for _, job in named if isinstance(job, Job) for x in account(job)):
-        note(line)
-    tasks = [(function, job, as_rows, style, top) for _, job in named]
-    results = run_all(_run_one, tasks, executor, ProgressBar())
-    names = [name for name, _ in named]
-    if any(result.row for result in results):
-        _show_rows(names, results, style)
-    else:
-        _show_each(names, results, style)
-    if bad := [name for name, result in zip(names, results, strict=True) if result.error]:
-        note(f"{len(bad)} of {len(names)} data sets could not be analysed; the first is {bad[0]}.")
-    return 2 if bad else max((result.exit_status for result in results), default=0)
+    names, jobs = zip(*named, strict=True)
+    size = min(1 + len(jobs) // 100, 8)  # sending a task costs a good part of a small analysis
+    batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
+    work = functools.partial(_run_one, function, as_rows, style, top)
+
+    def run_batch(*batch: DataSet) -> list[_Result]:
+        return list(map(work, batch))
+
+    def report(done: int, _: int) -> None:
+        progress(min(done * size, len(jobs)), len(jobs))
+
+    try:
+        results = [x for batch in run_all(run_batch, batches, executor, report) for x in batch]
+    except Exception as error:
+        if finished := getattr(error, "finished", None):
+            lost = _Result(error="The workers were lost before this was analysed.")
+            kept = [x for k, b in enumerate(batches) for x in finished.get(k, [lost] * len(b))]
+            _show(names, kept, style)
+        raise
+    _show(names, results, style)
+    return 2 if any(x.error for x in results) else max(x.exit_status for x in results)
 
 
 def _run_one(
-    function: Callable[[Job], Output],
-    job: Job | InputError,
-    as_row: bool,
-    style: str,
-    top: int | None,
+    function: Callable[[Job], Output], as_row: bool, style: str, top: int | None, item: DataSet
 ) -> _Result:
+    read: Sequence[str] = ()
     try:
-        if isinstance(job, InputError):
-            raise job
+        if isinstance(item, InputError):
+            raise item
+        read = account(job := item if isinstance(item, Job) else item())
         output = function(replace(job, top=top))
-        result = _Result(output.warnings, output.doubts, output.notes, output.exit_status)
+        result = _Result(read, output.warnings, output.doubts, output.notes, output.exit_status)
         if as_row and output.row is not None:
             return replace(result, row=dict(made(output.row)))
         if style in ("json", "csv"):
             content = document(output) if style == "json" else made(output.table)
             return replace(result, content=content)
         return replace(result, content=for_people(output, style, top))
-    except InputError as error:
-        return _Result(error=str(error))
     except Exception as error:
-        return _Result(error=fault(error))
+        return _Result(read, error=str(error) if isinstance(error, InputError) else fault(error))
 
 
-def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
+def _show(names: Sequence[str], results: list[_Result], style: str) -> None:
+    for line in dict.fromkeys(line for result in results for line in result.account):
+        note(line)
+    (_show_rows if any(result.row for result in results) else _show_each)(names, results, style)
+    if bad := [name for name, result in zip(names, results, strict=True) if result.error]:
+        text = f"{len(bad)} of {len(names)} data sets could not be analysed; the first is {bad[0]}."
+        note(Statement("run.not_analysed", text, "warning"))
+
+
+def _show_rows(names: Sequence[str], results: list[_Result], style: str) -> None:
     import pandas as pd
 
     blank = dict.fromkeys(next(result.row for result in results if result.row))
@@ -104,21 +146,24 @@ def _show_rows(names: list[str], results: list[_Result], style: str) -> None:
         name + (" (error)" if result.error else " *" if result.warnings else "")
         for name, result in zip(_without_shared_file(names), results, strict=True)
     ]
-    sentences = [
+    errors = [
         r.error if name.split(" [")[0] in r.error else f"{name}: {r.error}"
         for name, r in zip(names, results, strict=True)
         if r.error
     ]
+    sentences = [Statement("run.not_analysed", error, "warning") for error in errors]
     if any(result.warnings for result in results):
-        sentences.append("* Distrust this row: it has a warning, such as that of no growth.")
+        text = "* Distrust this row: it has a warning, such as that of no growth."
+        sentences.append(Statement("run.legend", text))
     if shown["doubts"].any():
-        sentences.append("Analyse a data set by itself to read its doubts.")
+        text = "Analyse a data set by itself to read its doubts."
+        sentences.append(Statement("run.legend", text))
     for words in ("warnings", "doubts"):
         table[words] = table[words].map(" ".join)
     show(Output(table, {"results": rows}, shown=shown, sentences=sentences), style)
 
 
-def _without_shared_file(names: list[str]) -> list[str]:
+def _without_shared_file(names: Sequence[str]) -> Sequence[str]:
     """For the sheets of one workbook, their own names."""
     files, _, sheets = zip(*(name.partition(" [") for name in names), strict=True)
     if len(set(files)) > 1 or not all(sheets):
@@ -126,22 +171,22 @@ def _without_shared_file(names: list[str]) -> list[str]:
     return [sheet.replace("]", "", 1) for sheet in sheets]
 
 
-def _show_each(names: list[str], results: list[_Result], style: str) -> None:
+def _show_each(names: Sequence[str], results: list[_Result], style: str) -> None:
     import pandas as pd
 
     pairs = list(zip(names, results, strict=True))
     if style == "json":
         entries = [{"name": name, "error": r.error, **(r.content or {})} for name, r in pairs]
-        click.echo(to_json({"results": entries}))
+        echo(to_json({"results": entries}))
     elif style == "csv":
         for name, result in pairs:
             for sentence in [result.error] if result.error else [*result.warnings, *result.doubts]:
                 note(f"{name}: {sentence}")
         if tables := {name: result.content for name, result in pairs if not result.error}:
             stacked = pd.concat(tables, names=["name"]).reset_index("name")
-            click.echo(to_csv(stacked), nl=False)
+            echo(to_csv(stacked))
     else:
         for name, result in pairs:
             words = [f"== {name} ==", *([result.error] if result.error else [])]
             heading = for_people(Output(pd.DataFrame(), {}, sentences=words), style, None)
-            click.echo("\n\n".join(filter(None, [heading.strip(), result.content])) + "\n")
+            echo("\n\n".join(filter(None, [heading.strip(), result.content])) + "\n\n")

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import functools
 import inspect
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from .._io.reading import Source, read, read_groups, sheets
+from .._io.reading import Source, read, read_groups
 from .._io.saved import load
 from .._kernel.data.series import Data
 from .._kernel.errors import InputError, unknown
@@ -25,7 +25,9 @@ _MODEL_OPTIONS = set(inspect.signature(compare).parameters) - {"data", "executor
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """data:    the data to analyse, cut by --first.
+    """One data set with the user's options.
+
+    data:    the data to analyse, cut by --first.
     whole:   the same without that cut, to set a forecast beside what then happened.
     options: the model options that the user gave, as arguments of `compare`.
     saved:   the analysis that DATA named, if its fits serve these options.
@@ -40,8 +42,8 @@ class Job:
     progress: Progress | None = None
 
     @classmethod
-    def open(cls, data: Any, /, *, first: int | None = None, **options: Any) -> Job:
-        """Open DATA as a command does, with options of `read` and model options of `compare`."""
+    def open(cls, data: object, /, *, first: int | None = None, **options: Any) -> Job:
+        """Open `data` as a command does, with options of `read` and `compare`, or `InputError`."""
         source = Source.open(data)
         models = {name: value for name, value in options.items() if name in _MODEL_OPTIONS}
         reading = {name: value for name, value in options.items() if name not in models}
@@ -53,7 +55,7 @@ class Job:
         job = _cut(saved.data, first, saved.options)
         return replace(job, saved=saved if job.data is saved.data else None).using(**models)
 
-    def using(self, **models: Any) -> Job:
+    def using(self, **models: object) -> Job:
         """With other options of `compare`. Saved fits are kept if only the ranking changes."""
         for name in models.keys() - _MODEL_OPTIONS:
             raise unknown("model option", name, sorted(_MODEL_OPTIONS))
@@ -77,7 +79,7 @@ class Job:
         return self.saved if same else self.saved.ranked(**ranking)
 
 
-def _cut(whole: Data, first: int | None, options: Mapping[str, Any]) -> Job:
+def _cut(whole: Data, first: int | None, options: Mapping[str, object]) -> Job:
     return Job(whole.first(first) if first else whole, whole, options)
 
 
@@ -122,14 +124,8 @@ class Groups:
     _request: Request
 
     def open(self, where: Sequence[str] = ()) -> Job:
-        """The ungrouped rows as one job; with `where`, those that also meet these conditions.
-
-        Raises:
-            InputError: They make no data set.
-        """
-        request = self._request
-        reading = {**request.reading, "where": [*request.reading.get("where", ()), *where]}
-        return Job.open(self._source, first=request.first, **request.models, **reading)
+        """All rows, or those that meet `where`, as one job. Raises `InputError` as `read` does."""
+        return self._request.job(self._source, where)
 
 
 def account_of_groups(groups: Groups) -> list[Statement]:
@@ -153,43 +149,31 @@ class Request:
     """The options that say what to read, and those that say what to fit."""
 
     sheet: str | None
-    all_sheets: bool
     by: str | None
     first: int | None
     reading: Mapping[str, Any]
     models: Mapping[str, Any]
 
-    def jobs(self, path: str, title: str | None = None) -> Iterator[tuple[str, Job | InputError]]:
-        """Each data set in the file by name, as a job or as the reason why it is none."""
-        try:
-            source = Source.open(path, self.sheet)
-            names: list[str | None] = [*sheets(source)] if self.all_sheets else []
-        except InputError as error:
-            yield path, error
-            return
-        title = title or source.name
-        for sheet in names or [self.sheet]:
-            label = f"{title} [{sheet}]" if names else title
-            try:
-                part = Source.open(source, sheet)
-                if self.by is None:
-                    yield label, Job.open(part, first=self.first, **self.models, **self.reading)
-                else:
-                    found = self.groups(part).items()
-                    yield from ((f"{label}, {self.by} = {key}", job) for key, job in found)
-            except InputError as error:
-                yield label, error
+    def job(self, source: Source, where: Sequence[str] = ()) -> Job:
+        more = {"where": [*self.reading.get("where", ()), *where]} if where else {}
+        return Job.open(source, first=self.first, **self.models, **{**self.reading, **more})
 
     def groups(self, source: Source) -> dict[str, Job | InputError]:
+        def cut(data: Data) -> Job | InputError:
+            try:
+                return _cut(data, self.first, self.models)
+            except InputError as error:
+                return error
+
         _refuse_if_saved(source)
         covariates = self.models.get("covariates")
-        found: dict[str, Job | InputError] = {}
-        groups = read_groups(source, str(self.by), covariates=covariates, **self.reading)
-        for key, item in groups.items():
-            try:
-                found[key] = (
-                    item if isinstance(item, InputError) else _cut(item, self.first, self.models)
-                )
-            except InputError as error:
-                found[key] = error
-        return found
+        found = read_groups(source, str(self.by), covariates=covariates, **self.reading)
+        return {key: x if isinstance(x, InputError) else cut(x) for key, x in found.items()}
+
+    def together(
+        self, source: Source, top: int | None, executor: Executor | None, progress: Progress
+    ) -> Groups:
+        found = self.groups(source)
+        jobs = {key: job for key, job in found.items() if isinstance(job, Job)}
+        errors = {key: job for key, job in found.items() if isinstance(job, InputError)}
+        return Groups(str(self.by), jobs, errors, top, executor, progress, source, self)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from decimal import Decimal
@@ -13,90 +14,80 @@ import click
 from .._kernel.models.links import LINKS
 from .._kernel.models.model import CONVENTIONS, FAMILIES, TRANSFORMS
 from .._kernel.plugins.inputs import Input, inputs_of
+from .._kernel.statement import Statement
+from ._output import note
 
-F = TypeVar("F", bound=Callable[..., Any])
+F = TypeVar("F", bound=Callable[..., object])
 FORMATS = ("table", "json", "csv", "markdown", "latex")
+_SHARES = ("level", "share", "reliability")  # elsewhere a percentage may be meant of a total
 
 
-class _Names(click.ParamType):
-    name = "A,B"
+class _Parsed(click.ParamType):
+    """A type made of a function, which raises ValueError with what to tell the user."""
 
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        names = [name.strip() for name in value.split(",") if name.strip()]
-        if not names:
-            self.fail("give one or more names, separated by commas.", param, ctx)
-        return [] if names == ["none"] else names
+    def __init__(self, name: str, parse: Callable[[str], object]) -> None:
+        self.name, self._parse = name, parse
 
-
-class _Numbers(click.ParamType):
-    name = "A=1,B=2"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        numbers = {}
-        for pair in value.split(","):
-            name, _, text = (part.strip() for part in pair.rpartition("="))
-            if not name or name in numbers:
-                self.fail(f"write '{value}' as NAME=NUMBER pairs, each name once.", param, ctx)
-            numbers[name] = _FINITE.convert(text, param, ctx)
-        return numbers
-
-
-class _Finite(click.ParamType):
-    name = "number"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
-        text = str(value).strip()
-        number: float = click.FLOAT(text.removesuffix("%"), param, ctx)
-        if not math.isfinite(number):
-            self.fail(f"'{value}' is not a finite number.", param, ctx)
-        # In decimals, so that 99.9% is the very float that 0.999 is.
-        return float(Decimal(str(number)) / 100) if text.endswith("%") else number
-
-
-class _Chance(_Finite):
-    name = "chance"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
-        if not 0 < (chance := super().convert(value, param, ctx)) < 1:
-            self.fail(f"it must lie between 0 and 1, such as 0.9 or 90%, not {value}.", param, ctx)
-        return chance
-
-
-class _NumberOrText(click.ParamType):
-    name = "value"
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
+    def convert(
+        self, value: object, param: click.Parameter | None, ctx: click.Context | None
+    ) -> object:
         try:
-            number = float(value)
-        except ValueError:
-            return value
-        return _FINITE.convert(number, param, ctx)
+            parsed = self._parse(value) if isinstance(value, str) else value
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+        if self is _FINITE and "%" in str(value) and param and param.name not in _SHARES:
+            text = f"{param.opts[0]} {value} is read as the number {parsed}, not as a share."
+            note(Statement("run.option", text, "doubt"))
+        return parsed
 
 
-class _OrWords(click.ParamType):
-    def __init__(self, inner: click.ParamType, words: tuple[str, ...]) -> None:
-        self.inner, self.words, self.name = inner, words, "|".join([inner.name, *words])
-
-    def get_metavar(self, param: Any, ctx: Any) -> str:
-        return "|".join([self.inner.name.upper(), *self.words])
-
-    def convert(self, value: Any, param: Any, ctx: Any) -> Any:
-        return value if value in self.words else self.inner.convert(value, param, ctx)
+def _names(text: str) -> list[str]:
+    if not (names := [name.strip() for name in text.split(",") if name.strip()]):
+        raise ValueError("give one or more names, separated by commas.")
+    return [] if names == ["none"] else names
 
 
-NAMES = _Names()  # "E,F" as a list; "none" is the empty list
-NUMBERS = _Numbers()  # "E=2,F=20" as a dict
-CHANCE = _Chance()  # "0.95" or "95%" as 0.95; above 0 and below 1
-_FINITE = _Finite()
+def _numbers(text: str) -> dict[str, float]:
+    numbers = {}
+    for pair in text.split(","):
+        name, _, number = (part.strip() for part in pair.rpartition("="))
+        if not name or name in numbers:
+            raise ValueError(f"write '{text}' as NAME=NUMBER pairs, each name once.")
+        numbers[name] = _finite(number)
+    return numbers
+
+
+def _finite(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if math.isfinite(number := float(text.removesuffix("%"))):
+            # In decimals, so that 99.9% is the very float that 0.999 is.
+            return float(Decimal(str(number)) / 100) if text.endswith("%") else number
+    raise ValueError(f"'{text}' is not a finite number.")
+
+
+def _chance(text: str) -> float:
+    if not 0 < (chance := _finite(text)) < 1:
+        raise ValueError(f"it must lie between 0 and 1, such as 0.9 or 90%, not {text}.")
+    return chance
+
+
+def _number_or_text(text: str) -> float | str:
+    try:
+        float(text)
+    except ValueError:
+        return text
+    return _finite(text)
+
+
+NAMES = _Parsed("A,B", _names)  # "E,F" as a list; "none" is the empty list
+NUMBERS = _Parsed("A=1,B=2", _numbers)  # "E=2,F=20" as a dict
+CHANCE = _Parsed("chance", _chance)  # "0.95" or "95%" as 0.95; above 0 and below 1
+_FINITE = _Parsed("number", _finite)
 _TYPES: dict[type, click.ParamType] = {
     float: _FINITE,
     int: click.INT,
     dict: NUMBERS,
-    object: _NumberOrText(),
+    object: _Parsed("value", _number_or_text),
     Path: click.Path(dir_okay=False),
 }
 
@@ -106,12 +97,17 @@ def option_of(item: Input) -> click.Option:
         flags = f"{item.flag}/--no-{item.flag[2:]}" if item.default else item.flag
         return click.Option([flags], is_flag=True, default=bool(item.default), help=item.help)
     kind = _TYPES.get(item.type, click.STRING)
-    if item.choices:
-        kind = click.Choice(item.choices) if item.type is str else _OrWords(kind, item.choices)
+    metavar = None
+    if item.choices and item.type is str:
+        kind = click.Choice(item.choices)
+    elif item.choices:
+        inner, metavar = kind, "|".join([kind.name.upper(), *item.choices])
+        kind = _Parsed(metavar.lower(), lambda text: text if text in item.choices else inner(text))
     default: dict[str, Any] = {} if item.default is None else {"default": item.default}
     return click.Option(
         [item.flag, item.name],
         type=kind,
+        metavar=metavar,
         multiple=item.type is list,
         required=item.required,
         show_default=bool(item.default),
@@ -120,13 +116,13 @@ def option_of(item: Input) -> click.Option:
     )
 
 
-def options_for(function: Callable[..., Any]) -> list[click.Option]:
-    """An option for each typed input of a problem's or a reader's function."""
+def options_for(function: Callable[..., object]) -> list[click.Option]:
+    """An option for each parameter of `function` but the first; `PluginError` if one is untyped."""
     return [option_of(item) for item in inputs_of(function)]
 
 
 def format_option(function: F) -> F:
-    """Adds --format, as the argument `style`, to a command that takes no data."""
+    """Adds --format, as the argument `style`, to the `function` of a command without data."""
     return click.option("--format", "style", **_FORMAT)(function)
 
 
@@ -150,6 +146,7 @@ def data_options() -> list[click.Option]:
     return [
         _option("--sheet", metavar="NAME", help="The sheet of a workbook; by default the first."),
         _option("--all-sheets", is_flag=True, help="Analyse each sheet by itself."),
+        _option("--join", is_flag=True, help="Read all DATA as the pages of one export."),
         _option("--by", metavar="COLUMN", help="Analyse each group of rows by itself."),
         _count("--first", 1, "Use only the first N rows."),
         _option("--reader", metavar="NAME", help="The file format, if it is not recognised."),
@@ -198,5 +195,4 @@ def output_options(prints: bool) -> list[click.Option]:
         *(printing if prints else []),
         _option("--save", metavar="FILE", help="Save the data and fits as JSON, to give as DATA."),
         _count("--jobs", 1, "Work in N local processes."),
-        _option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster."),
     ]

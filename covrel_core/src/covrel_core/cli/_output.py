@@ -10,17 +10,19 @@ import re
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 import numpy as np
 
 from .._kernel.statement import coded
 from ..text import number
+from ._progress import line_cleared
 
 if TYPE_CHECKING:
     import pandas as pd
 
+T = TypeVar("T")
 WIDTH = 100
 _LATEX = {
     **{symbol: "\\" + symbol for symbol in "&%$#_{}"},
@@ -38,15 +40,15 @@ class Output:
     shown:   the table for people to read, if it differs from `table`.
     row:     this result's line in a table of many files; without it each is printed in turn.
     result:  what a `ResultOption` such as --plot is given.
-    notes:   what was said on standard error, for the statements of JSON.
+    notes:   further statements for JSON, beside those given to `note`.
     exit_status: set after printing. Of many data sets the highest counts, but 2 if one is bad.
     """
 
     table: pd.DataFrame | Callable[[], pd.DataFrame]
-    values: Mapping[str, Any] | Callable[[], Mapping[str, Any]]
+    values: Mapping[str, object] | Callable[[], Mapping[str, object]]
     _: KW_ONLY
     shown: pd.DataFrame | Callable[[], pd.DataFrame] | None = None
-    row: Mapping[str, Any] | Callable[[], Mapping[str, Any]] | None = None
+    row: Mapping[str, object] | Callable[[], Mapping[str, object]] | None = None
     warnings: Sequence[str] = ()  # above the table
     sentences: Sequence[str] = ()  # below it
     doubts: Sequence[str] = ()
@@ -55,7 +57,7 @@ class Output:
     exit_status: int = 0
 
 
-def made(part: Any) -> Any:
+def made(part: T | Callable[[], T]) -> T:
     return part() if callable(part) else part
 
 
@@ -70,33 +72,46 @@ def fault(error: Exception) -> str:
 
 
 def note(text: str) -> None:
-    """Tell the user something on standard error."""
-    click.echo(_wrapped(text), err=True)
+    """Tell the user `text`, best a `Statement`, on standard error."""
+    said().append(text)
+    with line_cleared():
+        click.echo(_wrapped(text), err=True)
+
+
+def said() -> list[str]:
+    """The notes of this command so far."""
+    context = click.get_current_context(silent=True)
+    return context.meta.setdefault(__name__, []) if context else []
+
+
+def echo(text: str) -> None:
+    with line_cleared():
+        click.echo(text, nl=False)
 
 
 def show(output: Output, style: str = "table", top: int | None = None) -> None:
-    """Print to standard output, in one of the five formats."""
+    """Print `output` in the format `style`. A table for people has at most `top` rows."""
     if style in ("csv", "latex"):  # these have no place for words, and doubt must be seen
         for sentence in (*output.warnings, *output.doubts):
             note(sentence)
     if style == "json":
-        click.echo(to_json(document(output)))
+        echo(to_json(document(output)))
     elif style == "csv":
-        click.echo(to_csv(made(output.table)), nl=False)
+        echo(to_csv(made(output.table)))
     else:
-        click.echo(for_people(output, style, top))
+        echo(for_people(output, style, top) + "\n")
 
 
-def document(output: Output) -> dict[str, Any]:
+def document(output: Output) -> dict[str, object]:
     words = {name: list(getattr(output, name)) for name in ("warnings", "sentences", "doubts")}
     return {**made(output.values), **words, "statements": coded(**words, notes=output.notes)}
 
 
-def to_json(values: Mapping[str, Any]) -> str:
-    return json.dumps(_plain({"schema": 1, **values}), indent=2, allow_nan=False)
+def to_json(values: Mapping[str, object]) -> str:
+    return json.dumps(_plain({"schema": 1, **values}), indent=2, allow_nan=False) + "\n"
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any) -> object:
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
     if hasattr(value, "columns"):
@@ -116,9 +131,9 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def to_csv(table: pd.DataFrame) -> str:
-    """Full precision, an empty cell where there is no finite value, and no live formula."""
+    """`table` as CSV: full precision, empty where no finite value is, and no live formula."""
 
-    def inert(cell: Any) -> Any:
+    def inert(cell: object) -> object:
         if isinstance(cell, str):
             return "'" + cell if re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
         return math.nan if isinstance(cell, float) and math.isinf(cell) else cell
@@ -136,13 +151,13 @@ def cells(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(list(zip(*columns, strict=True)), columns=list(map(str, table.columns)))
 
 
-def _column(values: list[Any]) -> list[str]:
+def _column(values: list[object]) -> list[str]:
     sizes = [abs(v) for v in values if isinstance(v, float) and 0 < abs(v) < 1e9]
     typical = float(np.median(sizes)) if sizes else 1.0
     whole = all(size == round(size) for size in sizes) or typical >= 1e5
     decimals = 0 if whole else 2 if typical >= 1 else 3
 
-    def text(value: Any) -> str:
+    def text(value: object) -> str:
         if value is None or value != value:
             return "–"
         if isinstance(value, datetime.datetime):
@@ -158,7 +173,8 @@ def _column(values: list[Any]) -> list[str]:
 
 
 def for_people(output: Output, style: str, top: int | None) -> str:
-    table = made(output.table if output.shown is None else output.shown)[:top]
+    table: pd.DataFrame = made(output.table if output.shown is None else output.shown)
+    table = table[:top]
     body = _drawn(table, style) if len(table.columns) and len(table) else ""
     if style == "latex":
         words = [*output.warnings, *output.sentences, *output.doubts]
@@ -238,8 +254,10 @@ def _one_line(text: str) -> str:
 
 
 def _wrapped(text: str, indent: str = "") -> str:
-    options: Any = {"break_long_words": False, "break_on_hyphens": False}
-    return textwrap.fill(_one_line(text), WIDTH, subsequent_indent=indent, **options)
+    wrapper = textwrap.TextWrapper(
+        WIDTH, "", indent, break_long_words=False, break_on_hyphens=False
+    )
+    return wrapper.fill(_one_line(text))
 
 
 def _markdown(text: str) -> str:

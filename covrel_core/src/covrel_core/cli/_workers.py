@@ -1,4 +1,4 @@
-"""The executor that --jobs or --scheduler asks for, and a progress bar."""
+"""The executor that --jobs asks for, or that a plugin's option offers."""
 
 from __future__ import annotations
 
@@ -6,46 +6,50 @@ import contextlib
 import multiprocessing
 import os
 import signal
-import sys
 import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, Executor
+from concurrent import futures
 from multiprocessing.process import BaseProcess
-from typing import Any
 
 import click
 
 from .._kernel.errors import InputError
-from ._output import note
+
+
+def workers(jobs: int | None) -> contextlib.AbstractContextManager[futures.Executor | None]:
+    if offered := click.get_current_context().meta.get("covrel.executor"):
+        if jobs:
+            raise InputError("Give --jobs or --scheduler, not both.")
+        return offered()
+    return _pool(jobs) if jobs and jobs > 1 else contextlib.nullcontext()
 
 
 @contextlib.contextmanager
-def workers(jobs: int | None, scheduler: str | None) -> Iterator[Executor | None]:
-    if jobs and scheduler:
-        raise InputError("Give --jobs or --scheduler, not both.")
-    if scheduler:
-        with _dask_client(scheduler) as client:
-            yield client.get_executor(pure=False)
-    elif jobs and jobs > 1:
-        from concurrent.futures import ProcessPoolExecutor
-
-        others = set(multiprocessing.active_children())
-        with ProcessPoolExecutor(jobs, initializer=_follow_parent) as pool:
-            try:
-                yield pool
-            except BrokenExecutor:
-                raise click.ClickException(
-                    "A worker process died, perhaps for lack of memory. Try fewer --jobs."
-                ) from None
-            except BaseException:
-                # First, or the pool would print a traceback on finding its workers gone.
-                pool.shutdown(wait=False, cancel_futures=True)
-                for worker in set(multiprocessing.active_children()) - others:
-                    worker.terminate()
-                    worker.join()
-                raise
-    else:
-        yield None
+def _pool(jobs: int) -> Iterator[futures.Executor]:
+    others, pressed = set(multiprocessing.active_children()), []
+    with futures.ProcessPoolExecutor(jobs, initializer=_follow_parent) as pool:
+        try:
+            # A fork swallows KeyboardInterrupt, so Ctrl-C is put off until the workers are there.
+            if threading.current_thread() is threading.main_thread():
+                handler = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+                try:
+                    pool.submit(int)
+                finally:
+                    signal.signal(signal.SIGINT, handler)
+            for number in pressed:
+                signal.raise_signal(number)
+            yield pool
+        except futures.BrokenExecutor:
+            raise click.ClickException(
+                "A worker process died, perhaps for lack of memory. Try fewer --jobs."
+            ) from None
+        except BaseException:
+            # First, or the pool would print a traceback on finding its workers gone.
+            pool.shutdown(wait=False, cancel_futures=True)
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+                worker.join()
+            raise
 
 
 def _follow_parent() -> None:
@@ -57,39 +61,3 @@ def _follow_parent() -> None:
         os._exit(1)
 
     threading.Thread(target=end_with, args=[multiprocessing.parent_process()], daemon=True).start()
-
-
-def _dask_client(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Run: pip install distributed") from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Check the address."
-        ) from None
-    if not client.nthreads():
-        note(f"The scheduler at {address} has no worker yet. Waiting for one; Ctrl-C stops.")
-    return client
-
-
-class ProgressBar:
-    """Appears on a terminal once work has lasted a second, and leaves nothing behind."""
-
-    def __init__(self) -> None:
-        self.bar: Any = None
-
-    def __call__(self, done: int, total: int) -> None:
-        if not sys.stderr.isatty():
-            return
-        if self.bar is None:
-            from tqdm import tqdm
-
-            layout = "Working {bar:30} {n}/{total}, {remaining} left"
-            self.bar = tqdm(total=total, delay=1, leave=False, bar_format=layout)
-        self.bar.update(done - self.bar.n)
-        if done == total:
-            self.bar.close()
-            self.bar = None

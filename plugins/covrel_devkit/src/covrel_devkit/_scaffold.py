@@ -35,7 +35,7 @@ def write_package(folder: str, kind: str, parent: Path) -> tuple[Path, str]:
     needs, example = _KINDS[kind]
     words = {"module": module, "package": module.replace("_", "-"), "name": name, "kind": kind}
     words["example"] = Template(example).substitute(words)
-    words["dependencies"] = ", ".join(f'"{need}"' for need in sorted(["covrel-core>=0.1", *needs]))
+    words["dependencies"] = ", ".join(f'"{need}"' for need in sorted(["covrel-core>=0.2", *needs]))
     root, source = parent / folder, Path("src", module, "__init__.py")
     files = {
         Path("pyproject.toml"): "pyproject.toml",

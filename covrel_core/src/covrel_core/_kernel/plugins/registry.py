@@ -31,7 +31,7 @@ _USUAL_PACKAGE = {
     "estimators": "covrel-opt-builtin",
     "problems": "covrel-opt-builtin",
 }
-_CORE_COMMANDS = ("fit", "solve", "simulate", "plugins")
+_CORE_COMMANDS = ("fit", "simulate", "plugins")
 
 
 @dataclass(frozen=True)
