@@ -1,7 +1,5 @@
 """Saved analyses: a versioned JSON file with the data, the options and every fit."""
 
-from __future__ import annotations
-
 import hashlib
 import json
 import math
@@ -29,7 +27,7 @@ from .._kernel.results.fit import Fit
 from .._kernel.statement import Statement, stated
 from .files import write_file
 from .reading.source import SAVED_MARK, Source
-from .saved_checks import check_fields, check_fits
+from .saved_checks import check_fits, field_check
 
 # Format 2 adds a checksum, the codes of statements, idle periods and lifetimes.
 FORMAT = 2
@@ -81,7 +79,7 @@ def load(source: str | os.PathLike[str] | Source) -> Comparison:
         if type(version := document[SAVED_MARK]) is not int or version < 1:
             raise ValueError("its format has no number")
         if version == 1:
-            check_fields(document)
+            field_check()(document)
             check_fits(comparison := _load_comparison(document))
             return _reranked(comparison)
         if version <= FORMAT:
@@ -255,8 +253,6 @@ def _load_comparison(document: Json) -> Comparison:
         if details.get("holdout"):
             details["holdout"] = Estimate(**details["holdout"])
         fits.append(Fit(model, data, None, estimator, document["holdout"], estimate, details))
-    if not fits:
-        raise ValueError("it holds no fit")
     scores = tuple(entry["score"] for entry in document["fits"])
     options, notes = document["options"], tuple(stated(document["notes"], "fit.saved_note"))
     return Comparison(data, tuple(fits), scores, document["rank_by"], options, notes)

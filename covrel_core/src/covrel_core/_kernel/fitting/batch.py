@@ -1,7 +1,5 @@
 """Models that differ only in their covariates, laid out as rows of one space."""
 
-from __future__ import annotations
-
 import functools
 from collections.abc import Sequence
 from dataclasses import replace

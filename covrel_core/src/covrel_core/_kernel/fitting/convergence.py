@@ -1,7 +1,5 @@
 """Judges where an estimator stopped: at a maximum, on the way to a limit, or short of both."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

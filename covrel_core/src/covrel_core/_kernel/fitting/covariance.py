@@ -1,7 +1,5 @@
 """The uncertainty of the estimates: their covariance, and draws from it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 

@@ -1,7 +1,5 @@
 """The outcome of fitting one model, as plain numbers."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Literal
 

@@ -1,7 +1,5 @@
 """What rules a fit out before it is tried."""
 
-from __future__ import annotations
-
 import weakref
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What an estimator sees: a batch of smooth functions of unconstrained coordinates."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal

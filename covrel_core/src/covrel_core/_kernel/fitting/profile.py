@@ -7,8 +7,6 @@ The number that remains, R, is profiled as a count. Of N + R defects, N were fou
 So its interval covers the defects really left, not just their expected number, and starts at 0.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import TypedDict

@@ -1,7 +1,5 @@
 """Fits one hazard with any number of covariate subsets, in one batch."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Starting points, found by trying a spread of the hazard's parameters on the data."""
 
-from __future__ import annotations
-
 import functools
 
 import numpy as np

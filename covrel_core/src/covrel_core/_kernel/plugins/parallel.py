@@ -1,7 +1,5 @@
 """Runs independent tasks in order, here or on any executor."""
 
-from __future__ import annotations
-
 import io
 import pickle
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """Finds plugins, and keeps what each gives. One faulty plugin never stops the others."""
 
-from __future__ import annotations
-
 import contextlib
 import copy
 import difflib

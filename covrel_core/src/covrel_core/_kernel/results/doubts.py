@@ -1,7 +1,5 @@
 """What limits trust in one fit."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 

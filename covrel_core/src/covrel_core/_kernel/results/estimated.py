@@ -1,7 +1,5 @@
 """A curve with its estimate: the part of a fit from which all its other figures follow."""
 
-from __future__ import annotations
-
 import functools
 from dataclasses import dataclass, field, fields, replace
 from numbers import Real

@@ -1,7 +1,5 @@
 """The parts of a fit that are computed only when wanted, for many fits at once where possible."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math

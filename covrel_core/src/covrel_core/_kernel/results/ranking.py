@@ -1,7 +1,5 @@
 """Orders fits, by one measure or by a ranking that combines several."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass

@@ -1,7 +1,5 @@
 """How the data scatter about a fitted curve, overall and at the end."""
 
-from __future__ import annotations
-
 import math
 from typing import TypedDict
 

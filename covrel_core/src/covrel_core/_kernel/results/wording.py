@@ -1,7 +1,5 @@
 """Puts fits into plain words, for every view to show."""
 
-from __future__ import annotations
-
 import math
 
 from ...text import level_name, number

@@ -1,7 +1,5 @@
 """The verbs: `fit` one model, and `compare` many."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor

@@ -1,7 +1,5 @@
 """Simulated data from a named model and parameters."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Literal
