@@ -106,7 +106,8 @@ def test_filters(read, refused):
     assert list(read(text, where=["Labels=b", "Labels=c"], keep_all=True).times) == [1, 4, 6]
     assert list(read(text, label=["B"]).times) == [6]
     assert "'documentation'" in refused(text, label=["bug"])
-    assert "--keep-all" in refused(text, where=["Issue Type=Story"])
+    assert "--keep-all" in refused(text, where=["Assignee=c"])
+    assert read(text, where=["Issue Type=Bug,Story"]).n == 6
     window = read(text, since="2024-01-03", until="2024-01-11")
     assert list(window.times) == [2, 5, 8]
     assert window.clock.date(window.end) == datetime(2024, 1, 12)
@@ -232,3 +233,13 @@ def test_lifetimes(read, export):
 def test_a_filter_does_not_stop_the_clock(read):
     assert read(EXPORTS["jira"], where=["Assignee=b"]).end == 11
     assert list(read(EXPORTS["jira"], where=["Issue key=A-0"], bin="week").counts) == [1, 0]
+
+
+def test_groups_run_to_the_end_of_the_export():
+    groups = cr.read_groups(cr.Source("j", EXPORTS["jira"].encode()), "assignee")
+    assert groups["b"].clock.date(groups["b"].end) == datetime(2024, 1, 16, 15, 4)
+
+
+def test_a_bad_date_in_a_row_that_is_left_out_stops_nothing(read):
+    text = EXPORTS["jira"] + "\nStory,A-8,c,,Q5 or 6,,,\nStory,A-9,c,,21/Jan/24 15:04,,,"
+    assert read(text).end == 20

@@ -1,14 +1,22 @@
 """Bugzilla, Jira, GitHub and GitLab readers for covrel."""
 
-from covrel_core import Reader, hookimpl
+from covrel_core import Converter, Reader, Source, hookimpl
 
-from ._columns import accepts
+from . import _xml_exports
+from ._columns import lists_reports
 from ._covariates import derive
 from ._reader import NAME, read_tracker
 
 __all__: list[str] = []
 
 
+def _accepts(source: Source) -> bool:
+    return lists_reports(source.table())
+
+
 @hookimpl
-def covrel_readers() -> list[Reader]:
-    return [Reader(NAME, read_tracker, accepts, derive=derive)]
+def covrel_readers() -> list[Reader | Converter]:
+    return [
+        Reader(NAME, read_tracker, _accepts, derive=derive),
+        Converter("tracker-xml", _xml_exports.convert, _xml_exports.accepts),
+    ]

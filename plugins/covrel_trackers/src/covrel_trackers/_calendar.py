@@ -1,14 +1,22 @@
 """From the moments of reports to days, and to counts per calendar period."""
 
 import re
+from collections import deque
+from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import Literal, TypeAlias
 
 import numpy as np
-from covrel_core import Clock, InputError, Table
+from covrel_core import Clock, InputError, Statement, Table
 from numpy.typing import NDArray
 
+from ._wording import several
+
 DAY = np.timedelta64(1, "D")
-Moments = NDArray[np.datetime64]
+NEVER = np.datetime64("NaT", "us")
+Moments: TypeAlias = NDArray[np.datetime64]
+Unit: TypeAlias = Literal["day", "week", "month"]
+_MAY_BE_DATE = re.compile(r"(?!0001).*?[1-9]")  # `gh` writes 0001-01-01 for no date
 
 
 def moment(flag: str, text: str, closing: bool) -> np.datetime64:
@@ -33,14 +41,14 @@ def day_of(when: np.datetime64) -> str:
 
 def readable_dates(table: Table, column: str) -> Moments:
     """A column's dates, with NaT for each cell that holds none."""
-    moments = np.full(len(table), np.datetime64("NaT", "us"))
-    # `gh` gives open issues the closing date 0001-01-01.
-    dated = [bool(re.match(r"(?!0001).*[1-9]", cell)) for cell in table.text(column)]
-    pending = [np.flatnonzero(dated)]
+    moments = np.full(len(table), NEVER)
+    pending = deque([np.flatnonzero(list(map(bool, map(_MAY_BE_DATE.match, table.text(column)))))])
+    read: list[int] = []  # they go with each later part, to hold it to one order of day and month
     while pending:
-        rows = pending.pop()
+        rows = pending.popleft()
         try:
-            moments[rows] = table.take(rows.tolist()).dates(column)
+            moments[rows] = table.take([*rows.tolist(), *read]).dates(column)[: len(rows)]
+            read = read or rows[:: len(rows) // 20 + 1].tolist()
         except InputError:
             pending += np.array_split(rows, 2) if len(rows) > 1 else []
     return moments
@@ -65,38 +73,61 @@ def spread(moments: Moments, date_only: NDArray[np.bool_]) -> Moments:
     return placed
 
 
+@dataclass(frozen=True)
+class Periods:
+    """Days, weeks or months, numbered from 1970."""
+
+    unit: Unit
+    first_weekday: int = 0  # Monday
+
+    @property
+    def _shift(self) -> np.timedelta64:
+        return (3 - self.first_weekday) * DAY * (self.unit == "week")  # numpy's start on Thursday
+
+    @property
+    def _type(self) -> str:
+        return f"datetime64[{self.unit[0].upper()}]"
+
+    def of(self, moments: Moments) -> NDArray[np.int64]:
+        """The period of each moment."""
+        return (moments + self._shift).astype(self._type).astype(np.int64)
+
+    def at(self, moment: np.datetime64) -> int:
+        return int(self.of(np.array([moment]))[0])
+
+    def clock(self, first: int) -> Clock:
+        return Clock(self.unit, datetime.fromisoformat(str(self.start(first))))
+
+    def start(self, period: int) -> np.datetime64:
+        start: np.datetime64 = np.array([period], dtype=self._type).astype("datetime64[us]")[0]
+        return start - self._shift
+
+
 def count_by_period(
-    name: str, moments: Moments, unit: str, since: np.datetime64 | None, end: np.datetime64
-) -> tuple[NDArray[np.int64], Clock, list[str]]:
-    """The reports in each whole period up to `end`, with notes on any period that is not whole."""
-    # numpy's weeks start on Thursday, and ours on Monday.
-    shift = 3 * DAY if unit == "week" else 0 * DAY
-    code = f"datetime64[{unit[0].upper()}]"
-
-    def start(period: np.datetime64) -> np.datetime64:
-        return period.astype("datetime64[us]") - shift
-
-    periods = (moments + shift).astype(code)
-    first, unfinished = periods.min(), (end + shift).astype(code)
+    name: str, moments: Moments, periods: Periods, since: np.datetime64 | None, end: np.datetime64
+) -> tuple[NDArray[np.int64], int, list[Statement]]:
+    """The reports in each whole period up to `end`, the first period, and notes on cut ones."""
+    numbers, unit = periods.of(moments), periods.unit
+    first, unfinished = int(numbers.min()), periods.at(end)
     notes = []
-    if since is not None and since > start(first):
+    if since is not None and since > periods.start(first):
         notes.append(
-            f"--since cuts the {unit} from {day_of(start(first))}, so that {unit} is left out, "
-            f"with {_reports(int((periods == first).sum()))}."
+            f"--since cuts the {unit} from {day_of(periods.start(first))}, so that {unit} is left "
+            f"out, with {several(int((numbers == first).sum()), 'report')}."
         )
         first += 1
     if unfinished <= first:
-        raise InputError(f"{name} covers no whole {unit}. Give a shorter --bin, or none.")
-    if late := int((periods >= unfinished).sum()):
-        last_day = day_of(start(unfinished + 1) - DAY)
+        shorter = {"month": "--bin week", "week": "--bin day"}.get(unit)
+        enough = shorter and end - moments.min() > (14 if unit == "month" else 2) * DAY
+        remedy = f"Give {shorter}, or no --bin." if enough else "Leave out --bin and --hours."
+        raise InputError(f"{name} covers no whole {unit}. {remedy}")
+    if late := int((numbers >= unfinished).sum()):
+        last_day = day_of(periods.start(unfinished + 1) - DAY)
         notes.append(
-            f"The {unit} from {day_of(start(unfinished))} may be unfinished, so it is left out, "
-            f"with {_reports(late)}. If the export covers all of it, give --until {last_day}."
+            f"The {unit} from {day_of(periods.start(unfinished))} may be unfinished, so it is left "
+            f"out, with {several(late, 'report')}. If the export covers all of it, give "
+            f"--until {last_day}."
         )
-    places = (periods[(periods >= first) & (periods < unfinished)] - first).astype(int)
-    counts = np.bincount(places, minlength=(unfinished - first).astype(int))
-    return counts, Clock(unit, datetime.fromisoformat(str(start(first)))), notes
-
-
-def _reports(number: int) -> str:
-    return f"{number:,} report{'s' * (number != 1)}"
+    places = numbers[(numbers >= first) & (numbers < unfinished)] - first
+    counts = np.bincount(places, minlength=unfinished - first)
+    return counts, first, [Statement("data.part_period", note) for note in notes]

@@ -1,18 +1,19 @@
 """The covariates that are derived from the reports: `assignee_frequency` and `mtbc`."""
 
-from collections.abc import Mapping
-from typing import Any
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from covrel_core import Table
+from covrel_core import InputError, Statement, Table
 from numpy.typing import NDArray
 
-from ._selection import cells
+from ._export import Export
 
+Inputs = Mapping[str, Sequence[float | None]]
 NAMES = ("assignee_frequency", "mtbc")
 
 
-def derive(inputs: Mapping[str, Any], known: int) -> dict[str, NDArray[np.float64]]:
+def derive(inputs: Inputs, known: int) -> dict[str, NDArray[np.float64]]:
     """The covariates of every failure, from the reports up to failure `known` alone.
 
     The inputs have an entry for each report, of which the first is time 0 and no failure.
@@ -36,7 +37,44 @@ def derive(inputs: Mapping[str, Any], known: int) -> dict[str, NDArray[np.float6
     return derived
 
 
-def assignees(table: Table) -> list[int]:
-    """A number for each report's assignee, so that a saved analysis holds no names."""
-    codes: dict[str, int] = {}
-    return [codes.setdefault(name.casefold(), len(codes)) for name in cells(table, "assignee")]
+def covariates_of(
+    table: Table,
+    export: Export,
+    opened: NDArray[np.float64],
+    corrected: NDArray[np.float64] | None,
+    named: Sequence[str] | None,
+) -> tuple[dict[str, NDArray[np.float64]], Inputs]:
+    """The covariates, and the inputs from which a hold-out derives them again."""
+    wanted = NAMES if named is None else [name.strip().lower() for name in named]
+    inputs: dict[str, Sequence[float | None]] = {"opened": opened.tolist()}
+    lacking = {
+        "assignee_frequency": "it is the same for every report"
+        if "assignee" in export.fields
+        else "the export has no assignee column",
+        "mtbc": "too few reports have the date of a correction",
+    }
+    if "assignee_frequency" in wanted:
+        codes: dict[str, int] = {}  # so that a saved analysis holds no names
+        assignees = export.cells(table, "assignee")
+        inputs["assignee"] = [codes.setdefault(name.casefold(), len(codes)) for name in assignees]
+    if "mtbc" in wanted and corrected is not None:
+        inputs["corrected"] = [None if math.isnan(day) else day for day in corrected.tolist()]
+    derived = derive(inputs, len(opened) - 1)
+    covariates = {}
+    for name, given in zip(wanted, named or wanted, strict=True):
+        if name in derived and np.ptp(derived[name]) > 0:
+            covariates[name] = derived[name]
+        elif name in lacking and named is None:
+            text = f"{name} is left out: {lacking[name]}."
+            table.notes.append(Statement("data.covariates", text))
+        elif name in lacking:
+            raise InputError(f"{table.name}: {name} cannot be derived: {lacking[name]}.")
+        elif column := table.find(given):
+            covariates[column] = table.take(range(1, len(table))).numbers(column)
+            table.assign(column, "covariate")
+        else:
+            raise InputError(
+                f"{table.name} has no covariate {given!r}. Choose from "
+                f"{', '.join(NAMES)} and the export's columns of numbers."
+            )
+    return covariates, inputs

@@ -1,17 +1,46 @@
 """Reads an export with one row for each report, as failure times or as counts."""
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Annotated, Any, Literal
+from dataclasses import dataclass, replace
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from covrel_core import Clock, Counts, Data, Derivation, InputError, Source, Statement, Table, Times
+from numpy.typing import NDArray
 
-from . import _calendar, _closing, _columns, _covariates, _selection
-from ._calendar import DAY, Moments, day_of
+from . import _calendar, _covariates, _odd_dates
+from ._calendar import DAY, Moments, Periods, day_of
+from ._closing import Closings
+from ._export import Export, export_of
+from ._selection import Selection
+from ._timesheet import Timesheet
+from ._wording import several
 
 NAME = "tracker"
+
+
+@dataclass(frozen=True)
+class _Reports:
+    """The kept reports, by time and then id, so that the order of the file does not matter."""
+
+    table: Table
+    moments: Moments  # those with a date alone are spread over their day
+    date_only: NDArray[np.bool_]
+    closings: Closings | None
+
+    @classmethod
+    def of(cls, table: Table, export: Export, moments: Moments) -> Self:
+        midnight = moments == moments.astype("datetime64[D]")
+        timeless = [":" not in cell for cell in export.cells(table, "created")]
+        date_only = midnight.all() | (midnight & timeless)
+        ids = export.cells(table, "id")
+        order = np.array(sorted(range(len(ids)), key=lambda row: (len(ids[row]), ids[row])))
+        order = order[np.argsort(moments[order], kind="stable")]
+        placed = _calendar.spread(moments[order], date_only[order])
+        order = order[np.argsort(placed, kind="stable")]
+        table = table.take(order.tolist())
+        closings = export.states.closings(table) if export.states else None
+        return cls(table, np.sort(placed), date_only[order], closings)
 
 
 def read_tracker(
@@ -26,153 +55,176 @@ def read_tracker(
     bin: Annotated[
         Literal["day", "week", "month"] | None, "Count the reports in each such period."
     ] = None,
+    hours: Annotated[str | None, "A timesheet of dates and hours, to join to an export."] = None,
     covariates: Sequence[str] | None = None,
 ) -> Data:
     """Bugzilla, Jira, GitHub and GitLab exports, and any table of defects with a date."""
-    whole = source.table()
-    column = _columns.created_column(whole, created)
+    export = export_of(source, created)
     start = _calendar.moment("--since", since, closing=False) if since else None
     end = _calendar.moment("--until", until, closing=True) if until else None
-    table, dropped = _select(whole, column, keep_all, where, label)
-    moments = table.dates(column)
-    notes = table.notes
-    rows = np.arange(len(table))
+    if bin and covariates and not hours:
+        raise InputError(
+            "Counts from --bin have covariates only from a timesheet. Drop --covariates or --bin."
+        )
+    selection = Selection(source.table(), export)
+    selection.choose(where, label, keep_all)
+    moments = _within(selection, selection.table.dates(export.fields["created"]), start, end)
+    notes = [*export.notes, *_lone_dates(export, moments, end)]
+    sheet = Timesheet.of(Source.open(hours).table(), covariates) if hours else None
+    periods = sheet.periods(bin) if sheet else Periods(bin) if bin else None
+    if sheet and periods:
+        moments, end = _covered(selection, moments, sheet, periods, end)
+    reports = _Reports.of(selection.table, export, moments)
+    notes += _odd_dates.bulk_import(reports.moments[~reports.date_only])
+
     # A filter must not stop the clock: the export shows that reports were still being taken.
-    everything = _calendar.readable_dates(whole, column)
-    latest = np.nanmax(np.append(everything, moments))
-    whole_day = bool(latest == latest.astype("datetime64[D]"))
-    if start is not None or end is not None:
-        first, last = moments.min(), moments.max()
-        early = moments < (first if start is None else start)
-        late = moments >= (last + 1 if end is None else end)
-        rows = rows[~early & ~late]
-        dropped |= {"before --since": int(early.sum()), "after --until": int(late.sum())}
-        if not rows.size:
-            raise InputError(
-                f"{table.name}: no report lies within --since and --until. "
-                f"They run from {day_of(first)} to {day_of(last)}."
-            )
-        if end is not None and end > latest + DAY:
-            notes.append(_quiet_end(table.name, moments[rows].min(), latest, end))
-    table, moments, date_only = _in_order(table.take(rows), column, moments[rows])
-
-    tracker = _columns.tracker(whole)
-    what = f"{tracker} export" if tracker else "one defect in each row"
-    parts = [f"{what}, {len(table):,} of {len(whole):,} reports kept, dated by {column}"]
+    latest = np.fmax(export.latest, moments.max())
+    rest_of_day = DAY * bool(reports.date_only[-1] and latest == latest.astype("datetime64[D]"))
     data: Data
-    if bin:
-        if covariates:
-            raise InputError("Counts from --bin have no covariates. Drop --covariates or --bin.")
-        seen = latest + int(whole_day and date_only[-1]) * DAY
-        counts, clock, more = _calendar.count_by_period(
-            table.name, moments, bin, start, seen if end is None else end
+    if periods:
+        seen = latest + rest_of_day if end is None else end
+        data = _counts(reports, periods, start, seen, sheet)
+        how = f"counted per {periods.unit} from {data.clock.origin:%Y-%m-%d}"
+        how += (
+            f"; hours of {', '.join(data.covariates) or 'none'} from {sheet.name}" if sheet else ""
         )
-        data = Counts(counts, clock=clock, name=table.name, notes=(*notes, *more))
-        parts.append(f"counted per {bin} from {clock.origin:%Y-%m-%d}")
     else:
-        seen = latest + int(whole_day and date_only[-1]) * np.timedelta64(12, "h")
-        data = _failure_times(table, moments, date_only, seen if end is None else end, covariates)
-        parts.append(f"time in days from the first, on {day_of(moments[0])}")
-        parts.append(
-            f"covariates {', '.join(data.covariates)}" if data.covariates else "no covariates"
+        seen = latest + rest_of_day.astype("timedelta64[h]") / 2 if end is None else end
+        data = _failure_times(reports, export, seen, covariates)
+        how = f"time in days from the first, on {day_of(reports.moments[0])}"
+        how += f", to the export's end on {day_of(latest)}" * (end is None and _quiet(data))
+        how += (
+            f"; covariates {', '.join(data.covariates)}" if data.covariates else "; no covariates"
         )
-    if left := [f"{number:,} {why}" for why, number in dropped.items() if number]:
-        parts.append(f"left out {', '.join(left)}")
-    opened = _calendar.spread(moments, date_only)
-    return _with_lifetimes(replace(data, description="; ".join(parts)), table, opened, end)
-
-
-def _with_lifetimes(data: Data, table: Table, opened: Moments, until: np.datetime64 | None) -> Data:
-    if (found := _closing.closings(table)) is None:
-        return data
-    start, stop = (_calendar.times_on(data.clock, m) for m in (opened, found.moments))
-    still_open = ~found.closed if until is None else ~found.closed | (found.moments >= until)
-    lifetimes = np.column_stack([start, np.where(still_open, np.inf, np.maximum(start, stop))])
-    notes = data.notes
-    if found.by_last_change:
-        text = f"{found.by_last_change:,} reports count as closed on the day of their last change."
-        notes = (Statement("data.closing_dates", text), *notes)
-    return replace(data, lifetimes=lifetimes, notes=notes)
-
-
-def _select(
-    table: Table, created: str, keep_all: bool, where: Sequence[str], label: Sequence[str]
-) -> tuple[Table, dict[str, int]]:
-    """The reports that count, and how many were dropped for each reason."""
-    once = _selection.without_repeats(table, created)
-    chosen = once.where(where)
-    labelled = _selection.with_labels(chosen, label) if label else chosen
-    dropped = {
-        "repeated": len(table) - len(once),
-        "by --where": len(once) - len(chosen),
-        "by --label": len(chosen) - len(labelled),
-    }
-    if keep_all:
-        return labelled, dropped
-    reasons = _selection.reasons_to_drop(labelled, bool(label))
-    kept = labelled.take(row for row, reason in enumerate(reasons) if not reason)
-    tally = sorted(Counter(filter(None, reasons)).items(), key=lambda item: (-item[1], item[0]))
-    if not kept:
-        raise InputError(
-            f"{table.name}: no report counts as a defect ({', '.join(w for w, _ in tally[:8])}). "
-            "Give --keep-all to keep them."
-        )
-    if tally:
-        kept.notes.append(
-            f"--keep-all also keeps the reports that are no defect ({len(labelled) - len(kept):,})."
-        )
-    return kept, dropped | dict(tally[:8]) | {"others": sum(number for _, number in tally[8:])}
-
-
-def _quiet_end(name: str, first: np.datetime64, last: np.datetime64, end: np.datetime64) -> str:
-    if end - last > 10 * (last - first + DAY):
-        raise InputError(
-            f"{name}: --until ends observation, but the last report is from {day_of(last)}, long "
-            "before. Give the day of the export, or leave --until out."
-        )
-    return (
-        f"The {(end - last) / DAY:,.0f} days from the last report to --until count as observed, "
-        "with no failure. That is right only if the export covers them."
+    for field, column in export.fields.items():
+        reports.table.assign(column, _ROLES.get(field, field))
+    return replace(
+        data,
+        description=_description(selection, how),
+        notes=(*notes, *(reports.closings.notes if reports.closings else ()), *data.notes),
+        lifetimes=_lifetimes(reports, data.clock, end),
     )
 
 
-def _in_order(table: Table, column: str, moments: Moments) -> tuple[Table, Moments, Any]:
-    """The reports by time and then id, so that the order of the file does not matter."""
-    midnight = moments == moments.astype("datetime64[D]")
-    date_only = midnight.all() | (midnight & [":" not in cell for cell in table.text(column)])
-    ids = _selection.cells(table, "id")
-    by_id = np.array(sorted(range(len(ids)), key=lambda row: (len(ids[row]), ids[row])))
-    order = by_id[np.argsort(moments[by_id], kind="stable")]
-    return table.take(order.tolist()), moments[order], date_only[order]
+_ROLES = {"created": "date found", "resolved": "date closed", "changed": "date of the last change"}
+
+
+def _quiet(data: Data) -> bool:
+    return bool(data.end - data.times[-1] >= 1)
+
+
+def _description(selection: Selection, how: str) -> str:
+    export = selection.export
+    what = f"{export.tracker} export" if export.tracker else "one defect in each row"
+    kept = f"{len(selection.table):,} of {selection.reports:,} reports kept"
+    left_out = selection.account()
+    return f"{what}, {kept}, dated by {export.fields['created']}; {how}" + (
+        f"; left out {left_out}" if left_out else ""
+    )
+
+
+def _within(
+    selection: Selection, moments: Moments, start: np.datetime64 | None, end: np.datetime64 | None
+) -> Moments:
+    """Keeps the reports from --since to --until, and gives their moments."""
+    name, first, last = selection.table.name, moments.min(), moments.max()
+    early = moments < (first if start is None else start)
+    late = moments >= (last + 1 if end is None else end)
+    if (early | late).all():
+        raise InputError(
+            f"{name}: no report lies within --since and --until. "
+            f"They run from {day_of(first)} to {day_of(last)}."
+        )
+    selection.drop(np.select([early, late], ["before --since", "after --until"], "").tolist())
+    moments, last = moments[~early & ~late], np.fmax(selection.export.latest, last)
+    if end is not None and end > last + DAY:
+        if end - last > 10 * (last - moments.min() + DAY):
+            raise InputError(
+                f"{name}: --until ends observation, but the last report is from {day_of(last)}, "
+                "long before. Give the day of the export, or leave --until out."
+            )
+        text = (
+            f"The {(end - last) / DAY:,.0f} days from the last report to --until count as "
+            "observed, with no failure. That is right only if the export covers them."
+        )
+        selection.table.notes.append(Statement("data.quiet_end", text))
+    return moments
+
+
+def _lone_dates(export: Export, moments: Moments, end: np.datetime64 | None) -> list[str]:
+    """The warnings of those that are kept, or that set the end of observation."""
+    return [
+        lone.warning
+        for lone in export.lone_dates
+        if lone.moment in moments or (end is None and lone.moment == export.latest)
+    ]
+
+
+def _covered(
+    selection: Selection,
+    moments: Moments,
+    sheet: Timesheet,
+    periods: Periods,
+    end: np.datetime64 | None,
+) -> tuple[Moments, np.datetime64 | None]:
+    """Keeps the reports of the time that the timesheet covers, and ends observation with it."""
+    start, stop = sheet.covered(periods, moments)
+    outside = (moments < start) | (moments >= stop)
+    selection.drop("outside the timesheet" * bool(flag) for flag in outside)
+    cut = stop < (np.fmax(selection.export.latest, moments.max()) + 1 if end is None else end)
+    if outside.any() or cut:
+        text = (
+            f"{sheet.name} covers the {periods.unit}s from {day_of(start)} to {day_of(stop - DAY)} "
+            f"only. The rest is left out, with {several(int(outside.sum()), 'report')}. To use it, "
+            "add its hours, with rows of 0 for days without testing."
+        )
+        severity: Literal["warning", "doubt"] = "warning" if outside.any() else "doubt"
+        selection.table.notes.append(Statement("data.hours", text, severity))
+    return moments[~outside], stop if cut else end
+
+
+def _counts(
+    reports: _Reports,
+    periods: Periods,
+    start: np.datetime64 | None,
+    end: np.datetime64,
+    sheet: Timesheet | None,
+) -> Counts:
+    name = reports.table.name
+    counts, first, notes = _calendar.count_by_period(name, reports.moments, periods, start, end)
+    hours, about_hours = sheet.joined(periods, first, counts) if sheet else ({}, [])
+    return Counts(
+        counts,
+        covariates=hours,
+        clock=periods.clock(first),
+        name=name,
+        notes=(*reports.table.notes, *about_hours, *notes),
+    )
 
 
 def _failure_times(
-    table: Table,
-    moments: Moments,
-    date_only: Any,
-    end: np.datetime64,
-    named: Sequence[str] | None,
+    reports: _Reports, export: Export, end: np.datetime64, named: Sequence[str] | None
 ) -> Times:
-    notes = table.notes
-    if date_only.any():
-        moments = _calendar.spread(moments, date_only)
-        notes.append(
-            f"{date_only.sum():,} reports have a date but no time, and are spread evenly over "
-            "their day. --bin day counts them instead."
+    table, origin = reports.table, reports.moments[0]
+    if reports.date_only.any():
+        text = (
+            f"{reports.date_only.sum():,} reports have a date but no time, and are spread evenly "
+            "over their day. --bin day counts them instead."
         )
-    order = np.argsort(moments, kind="stable")
+        table.notes.append(Statement("data.times", text))
     # A failure at time 0 would make the likelihood of several models infinite.
-    if tied := int((moments == moments.min()).sum()) - 1:
-        notes.append(f"The first {tied + 1:,} reports share time 0, so none counts as a failure.")
-    order = order[tied:]
-    if len(order) < 2:
+    if tied := int((reports.moments == origin).sum()) - 1:
+        text = f"The first {tied + 1:,} reports share time 0, so none counts as a failure."
+        table.notes.append(Statement("data.times", text))
+    if len(table) - tied < 2:
         raise InputError(
             f"{table.name}: the first report marks time 0, and no later one is left to count as a "
             "failure. Export more reports, or filter less."
         )
-    table, origin = table.take(order.tolist()), moments[order[0]]
-    opened = (moments[order] - origin) / DAY
-    covariates, inputs = _derived(table, origin, opened, named)
+    table = table.take(range(tied, len(table)))
+    opened = (reports.moments[tied:] - origin) / DAY
+    corrected = (reports.closings.moments[tied:] - origin) / DAY if reports.closings else None
+    covariates, inputs = _covariates.covariates_of(table, export, opened, corrected, named)
     return Times(
         opened[1:],
         max((end - origin) / DAY, opened[-1]),
@@ -180,41 +232,16 @@ def _failure_times(
         clock=Clock("day", origin.item()),
         name=table.name,
         notes=tuple(table.notes),
-        derivation=Derivation(NAME, inputs, _covariates.derive) if len(inputs) > 1 else None,
+        derivation=Derivation(NAME, dict(inputs), _covariates.derive) if len(inputs) > 1 else None,
     )
 
 
-def _derived(
-    table: Table, origin: np.datetime64, opened: Any, named: Sequence[str] | None
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The covariates, and the inputs from which a hold-out derives them again."""
-    wanted = _covariates.NAMES if named is None else [name.strip().lower() for name in named]
-    inputs: dict[str, Any] = {"opened": opened.tolist()}
-    lacking = {
-        "assignee_frequency": "it is the same for every report"
-        if _columns.find(table, "assignee")
-        else "the export has no assignee column",
-        "mtbc": "too few reports have the date of a correction",
-    }
-    if "assignee_frequency" in wanted:
-        inputs["assignee"] = _covariates.assignees(table)
-    if "mtbc" in wanted and (found := _closing.closings(table)):
-        days = (found.moments - origin) / DAY
-        inputs["corrected"] = [None if np.isnan(day) else day for day in days.tolist()]
-    derived = _covariates.derive(inputs, len(opened) - 1)
-    covariates = {}
-    for name, given in zip(wanted, named or wanted, strict=True):
-        if name in derived and np.ptp(derived[name]) > 0:
-            covariates[name] = derived[name]
-        elif name in lacking and named is None:
-            table.notes.append(f"{name} is left out: {lacking[name]}.")
-        elif name in lacking:
-            raise InputError(f"{table.name}: {name} cannot be derived: {lacking[name]}.")
-        elif column := table.find(given):
-            covariates[column] = table.take(range(1, len(table))).numbers(column)
-        else:
-            raise InputError(
-                f"{table.name} has no covariate {given!r}. Choose from "
-                f"{', '.join(_covariates.NAMES)} and the export's columns of numbers."
-            )
-    return covariates, inputs
+def _lifetimes(
+    reports: _Reports, clock: Clock, end: np.datetime64 | None
+) -> NDArray[np.float64] | None:
+    """When each defect was opened and closed, as things stood at `end`, or else at the export."""
+    if (found := reports.closings) is None:
+        return None
+    opened, closed = (_calendar.times_on(clock, m) for m in (reports.moments, found.moments))
+    still_open = ~found.closed if end is None else ~found.closed | (found.moments >= end)
+    return np.column_stack([opened, np.where(still_open, np.inf, np.maximum(opened, closed))])

@@ -1,0 +1,182 @@
+"""What trackers call their columns, types and states, in English and other languages."""
+
+import functools
+import re
+import unicodedata
+
+
+@functools.lru_cache(maxsize=8192)
+def plain(value: str) -> str:
+    """A name as lower-case words without accents."""
+    letters = unicodedata.normalize("NFKD", value).casefold()
+    return " ".join(re.findall(r"[^\W_]+", "".join(c for c in letters if not _is_accent(c))))
+
+
+def _is_accent(letter: str) -> bool:
+    return "\u0300" <= letter <= "\u036f"
+
+
+class Words:
+    """Words and phrases, given with commas between them."""
+
+    def __init__(self, *lists: str) -> None:
+        self._lists = lists
+
+    @functools.cached_property
+    def _all(self) -> frozenset[str]:
+        return frozenset(map(plain, ", ".join(self._lists).split(", ")))
+
+    def __contains__(self, value: str) -> bool:
+        return plain(value) in self._all
+
+    def occur_in(self, value: str) -> bool:
+        """Whether one stands in `value` as whole words; or anywhere, in a script without spaces."""
+        text = f" {plain(value)} "
+        return any((word if word >= "\u3040" else f" {word} ") in text for word in self._all)
+
+
+JIRA_KEYS = (
+    "Issue key, Work item key, Vorgangsschlüssel, Clé de ticket, Clave de incidencia, "
+    "Chave da item, Chave do item, Chiave ticket, Klucz zgłoszenia, Ключ проблемы, Ключ задачи, "
+    "課題キー, 问题关键字, 事务密钥, 이슈 키"
+)
+# A column of these names sorts defects into kinds; it does not set them apart from other work.
+KINDS_OF_DEFECT = "Defect Type, Error Type, Fault Type, Failure Type, Type of Defect"
+
+# Each field's names, the best first. Case, spaces, accents and punctuation do not matter.
+COLUMNS = {
+    "created": (
+        "Opened, opendate, creation_time, creation_ts, Created, Created At, Created At (UTC), "
+        "Created On, Created Date, Creation Date, Date Created, Open Date, Opened At, Opened On, "
+        "Date Opened, Reported, Reported At, Reported On, Date Reported, Reported Date, Submitted, "
+        "Date Submitted, Filed, Date Found, Found On, Detected On, Date Detected, Failure Date, "
+        "Erstellt, Création, Creada, Raised, Raised On, Date Raised, Raised Date, Logged On, "
+        "Date Logged, Logged Date, Found Date, Detected Date, Detected on Date, Opened Date, "
+        "Submit Date, Submitted On, Report Date, Erstellt am, Meldungsdatum, Angelegt, Créé, "
+        "Date de création, Date de soumission, Creado, Fecha de creación, Fecha de envío, Criado, "
+        "Criado em, Data de criação, Data de envio, Creato, Creati, Data di creazione, "
+        "Data di invio, Aangemaakt, Utworzono, Data zgłoszenia, Vytvořeno, Skapad, Создано, "
+        "Создан, Дата создания, 作成日, 登録日, 起票日, 创建日期, 创建时间, 已创建, 报告日期, "
+        "생성일, 만듦"
+    ),
+    "resolved": (
+        "Resolved, resolutiondate, cf_last_resolved, Last Resolved, Resolved At, Resolved On, "
+        "Resolved Date, Date Resolved, Closed At, Closed At (UTC), Closed On, Closed Date, "
+        "Date Closed, Close Date, Closing Date, Closure Date, Fixed On, Date Fixed, Fixed Date, "
+        "Fix Date, Closed, Fixed, Erledigt, Gelöst, Résolu, Résolue, Resuelta, Resuelto, "
+        "Resolvido, Risolto, Risolti, Opgelost, Rozwiązane, Rozwiązano, Vyřešeno, Решено, "
+        "Дата решения, 解決日, 完了日, 已解决, 解决日期, 해결됨"
+    ),
+    "changed": (
+        "Changed, changeddate, last_change_time, delta_ts, Updated, Updated At, Updated At (UTC), "
+        "Updated On, Changed Date, Last Updated, Last Update, Modified, Last Modified, "
+        "Aktualisiert, Zuletzt aktualisiert, Mise à jour, Mis à jour, Actualizada, Actualizado, "
+        "Atualizado, Atualizado(a), Aggiornato, Bijgewerkt, Zaktualizowano, Aktualizováno, "
+        "Обновлено, Изменен, 更新日, 更新日時, 已更新, 更新时间, 最后更新, 변경일"
+    ),
+    "id": (
+        f"Bug ID, {JIRA_KEYS}, URL, Issue ID, Defect ID, ID, Key, Number, IID, #, Núm, "
+        "Identifiant, Schlüssel, Clé, Clave, Chave, Ключ, Номер, 编号"
+    ),
+    "type": (
+        "Issue Type, Work Type, Work Item Type, Bug Type, Type, Tracker, Kind, Ticket Type, "
+        "Vorgangstyp, Type de ticket, Type de demande, Tipo de incidencia, Tipo de item, "
+        "Tipo ticket, Typ zgłoszenia, Typ požadavku, Тип задачи, Тип запроса, 課題タイプ, "
+        f"问题类型, 事务类型, 이슈 유형, Typ, Tipo, Тип, 種別, 类型, {KINDS_OF_DEFECT}"
+    ),
+    "severity": (
+        "Severity, bug_severity, Schweregrad, Auswirkung, Sévérité, Severidad, Gravidade, "
+        "Gravità, Ważność, Влияние, Серьезность, 再現度, 重要度, 严重性"
+    ),
+    "status": (
+        "Status, bug_status, State, Defect Status, Current Status, État, Statut, Estado, Stato, "
+        "Stan, Stav, Статус, Состояние, ステータス, 状態, 状态, 상태"
+    ),
+    "resolution": (
+        "Resolution, State Reason, Lösung, Resolución, Resolução, Risoluzione, Oplossing, "
+        "Rozwiązanie, Řešení, Решение, Резолюция, 解決状況, 解决结果, 处理状况, 해결책"
+    ),
+    "stage": "Status Category, Statuskategorie, Catégorie d'état, Categoría de estado",
+    "is open": "is_open",
+    "duplicate of": "_links.closed_as_duplicate_of",
+    "assignee": (
+        "Assignee Username, Assignee, assigned_to, Assignees, Owner, handler, Bearbeiter, "
+        "Zugewiesene Person, Responsable, Assigné à, Persona asignada, Asignada a, Responsável, "
+        "Atribuído a, Assegnatario, Osoba przypisana, Исполнитель, 担当者, 经办人, 담당자"
+    ),
+    "labels": "Labels, Label, Keywords, Tags",
+    "summary": (
+        "Summary, short_desc, Title, Subject, Description, Headline, Zusammenfassung, Résumé, "
+        "Resumen, Resumo, Riepilogo, Sommario, Samenvatting, Podsumowanie, Temat, Souhrn, Тема, "
+        "要約, 件名, 概要, 摘要, 요약"
+    ),
+}
+
+# A tracker's own type for defects. Where it occurs, other types are other work.
+_THE_BUG = (
+    "bug, defect, Fehler, bogue, anomalie, defecto, defeito, difetto, błąd, błąd w programie, "
+    "chyba, bugg, ошибка, баг, дефект, バグ, 不具合, 缺陷, 故障, 버그, 결함"
+)
+_JIRAS_BUG = "error, erro, errore, fout, fel, feil, fejl, virhe, hiba, hata, 错误"
+THE_BUG = Words(_THE_BUG)
+JIRAS_BUG = Words(_THE_BUG, _JIRAS_BUG)
+_LIKE_BUGS = "bugs, defects, fault, faults, incident, problem, regression, crash, vulnerability"
+BUG_LABELS = Words(_THE_BUG, _LIKE_BUGS)
+BUGS = Words(_THE_BUG, _JIRAS_BUG, _LIKE_BUGS, "errors, failure, fallo, falha, incidente, инцидент")
+ANY_WORK = Words("issue, ticket")
+
+_WISHES = (
+    "enhancement, improvement, new feature, feature request, new feature request, wish, wishlist, "
+    "change request, Verbesserung, neue Funktion, Feature-Wunsch, amélioration, évolution, "
+    "fonctionnalité, mejora, nueva función, funcionalidad, melhoria, nova função, recurso, "
+    "miglioramento, funzionalità, verbetering, ulepszenie, nowa funkcja, улучшение, "
+    "новая функция, нововведение, 改善, 新機能, 要望, 改进, 新功能, 개선, 새 기능"
+)
+_TASKS = (
+    "story, user story, epic, task, subtask, sub task, test case, Aufgabe, Unteraufgabe, tâche, "
+    "récit, épopée, tarea, subtarea, historia, épica, tarefa, subtarefa, épico, attività, "
+    "sottotask, storia, taak, subtaak, zadanie, podzadanie, historyjka, epik, úkol, uppgift, "
+    "задача, подзадача, история, эпик, タスク, ストーリー, エピック, 任务, 故事, 长篇故事, 작업, "
+    "스토리, 에픽"
+)
+WISHES = Words(_WISHES, "enhancements, improvements, suggestion, proposal, idea")
+TASKS = Words(_TASKS, "tasks, stories, spike, chore, initiative, service request, backlog item")
+NOT_BUGS = Words(_WISHES, _TASKS, "feature, question, support, documentation, docs")
+
+_REJECTED = (
+    "duplicate, duplicated, invalid, rejected, worksforme, works for me, notabug, not a bug, "
+    "not a problem, not a defect, cannot reproduce, can't reproduce, could not reproduce, "
+    "unable to reproduce, unable to duplicate, not reproducible, non reproducible, "
+    "unreproducible, irreproducible, as designed, as intended, works as designed, "
+    "works as intended, by design, Duplikat, doppelt, nicht reproduzierbar, kein Fehler, doublon, "
+    "impossible à reproduire, impossible de reproduire, non reproductible, duplicado, duplicada, "
+    "no se puede reproducir, no reproducible, incapaz de reproduzir, não reproduzível, "
+    "não é possível reproduzir, não é uma tarefa, duplicato, non riproducibile, "
+    "impossibile riprodurre, duplicaat, niet reproduceerbaar, nie można odtworzyć, дубликат, "
+    "дубль, не воспроизводится, 重複, 再現不可, 重复, 重复问题, 重複問題, 无法重现, 無法重現, 중복"
+)
+REJECTED = Words(_REJECTED)
+CLOSED = Words(
+    _REJECTED,
+    "closed, close, resolved, verified, done, fixed, complete, completed, cancelled, canceled, "
+    "won't fix, wontfix, won't do, not planned, released, geschlossen, erledigt, fertig, gelöst, "
+    "behoben, fermé, fermée, résolu, résolue, terminé, terminée, corrigé, cerrado, cerrada, "
+    "resuelto, resuelta, finalizado, finalizada, listo, hecho, corregida, fechado, resolvido, "
+    "concluído, corrigido, chiuso, chiusa, risolto, risolta, completato, fatto, gesloten, "
+    "opgelost, gereed, zamknięte, zamknięty, rozwiązane, rozwiązany, gotowe, hotovo, закрыт, "
+    "закрыта, закрыто, решен, решена, решено, готово, выполнено, 完了, 解決済, クローズ, 已关闭, "
+    "已解决, 完成, 완료, 해결됨, 닫힘",
+)
+OPEN = Words(
+    "open, opened, reopen, reopened, new, unconfirmed, confirmed, assigned, acknowledged, "
+    "feedback, needinfo, active, to do, todo, backlog, in progress, indeterminate, deferred, "
+    "on hold, pending, blocked, unresolved, not resolved, not fixed, not done, not verified, "
+    "to be fixed, to be verified, offen, neu, zugewiesen, zu erledigen, in Arbeit, "
+    "wiedereröffnet, nicht erledigt, ouvert, ouverte, rouvert, nouveau, affecté, à faire, "
+    "en cours, non résolu, abierto, abierta, reabierta, nueva, asignada, por hacer, en curso, "
+    "sin resolver, aberto, reaberto, novo, atribuído, a fazer, pendentes, em andamento, "
+    "não resolvido, aperto, aperta, nuovo, da completare, in corso, non risolto, nieuw, "
+    "otwarte, otwarty, nowy, do zrobienia, w toku, nierozwiązane, открыт, открыта, новая, "
+    "к выполнению, в работе, не решен, не решено, 未解決, 未完了, 未対応, 新規, 進行中, 未解决, "
+    "未完成, 待办, 新建, 处理中, 미해결, 해야 할 일, 진행 중"
+)
