@@ -29,6 +29,24 @@ MEANS = {
 for name, S in SURVIVAL.items():
     MEANS["t" + name] = lambda t, mu, sigma, S=S: 1 - S((t - mu) / sigma) / S(-mu / sigma)
     MEANS["l" + name] = lambda t, mu, sigma, S=S: 1 - S((mp.log(t) - mu) / sigma)
+
+
+def phase_type(t, *parameters):
+    """By partial fractions, whose cancellation near tied rates the extra digits outlast."""
+    stages = len(parameters) // 2 + 1
+    with mp.extradps(40 * stages):
+        rates = [mp.fsum(parameters[: j + 1]) for j in range(stages)]
+        survival, later = 0, mp.mpf(1)
+        for j, share in enumerate([*parameters[stages:], 1]):
+            for i in range(j, stages):
+                others = rates[j:i] + rates[i + 1 :]
+                weight = mp.fprod(rate / (rate - rates[i]) for rate in others)
+                survival += later * share * weight * mp.exp(-rates[i] * t)
+            later *= 1 - mp.mpf(share)
+        return 1 - survival
+
+
+MEANS |= {f"ph{stages}": phase_type for stages in range(2, 11)}
 RATES = {
     "jelinski-moranda": lambda k, n0: n0 - k + 1,
     "moranda": lambda k, c: c ** (k - 1),

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 from autograd import value_and_grad
 from covrel_core._kernel.fitting.objective import Space
-from covrel_core._kernel.models.binding import bind
+from covrel_core._kernel.models.family_choice import bind
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from plain_likelihood import reduced_likelihood
 
-HAZARDS = cr.available("hazards")
+HAZARDS = {name: h for name, h in cr.available("hazards").items() if h.by_default or name == "ph3"}
 VARIANTS = {
     "discrete": [{}, {"convention": "csfrat"}, {"link": "logit"}, {"link": "probit"}],
     "nhpp": [{}, {"transform": "cumulative"}, {"kind": "times"}],

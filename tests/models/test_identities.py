@@ -6,7 +6,7 @@ import pytest
 from oracle import exact_llf
 
 WEEKLY, TIMES = cr.read("example:weekly"), cr.read("example:times")
-HAZARDS = cr.available("hazards")
+HAZARDS = {name: h for name, h in cr.available("hazards").items() if h.by_default or name == "ph3"}
 
 
 def test_gm_without_covariates_is_exp_on_unit_intervals():

@@ -1,25 +1,25 @@
 """Failure rates z_k. The scale of each (φ, D, λ₀·N₀^α, w₁ + w₂) is the fit's ω."""
 
-from typing import Any
-
 import autograd.numpy as np
 from covrel_core import Between, FaultCount, Probability, failure_rate
 
+from ._types import Array
+
 
 @failure_rate("jelinski-moranda", aliases=["jm"], n0=FaultCount())
-def jelinski_moranda(k: Any, n0: Any) -> Any:
+def jelinski_moranda(k: Array, n0: Array) -> Array:
     """Jelinski and Moranda."""
     return n0 - k + 1
 
 
 @failure_rate("moranda", log=True, c=Probability())
-def moranda(k: Any, c: Any) -> Any:
+def moranda(k: Array, c: Array) -> Array:
     """Moranda's geometric model."""
     return (k - 1) * np.log(c)
 
 
 @failure_rate("xie", log=True, n0=FaultCount(), alpha=Between(1, np.inf))
-def xie(k: Any, n0: Any, alpha: Any) -> Any:
+def xie(k: Array, n0: Array, alpha: Array) -> Array:
     """Xie's power of the remaining faults.
 
     It is divided by N₀^α, which would overflow on the way to its limit, Moranda's model.
@@ -28,7 +28,7 @@ def xie(k: Any, n0: Any, alpha: Any) -> Any:
 
 
 @failure_rate("cfsl", log=True, share=Probability(), ratio=Probability(), c2=Probability())
-def two_severity_classes(k: Any, share: Any, ratio: Any, c2: Any) -> Any:
+def two_severity_classes(k: Array, share: Array, ratio: Array, c2: Array) -> Array:
     """Two classes of fault severity.
 
     The first has `share` of the initial rate and falls faster, by c₁ = ratio·c₂ at each failure.

@@ -143,7 +143,7 @@ def ticked_hazards(data: cr.Data, options: Mapping[str, Any]) -> list[str]:
     """The hazards that --hazards and --family stand for."""
     known = cr.available("hazards")
     names = {alias.lower(): h.name for h in known.values() for alias in (h.name, *h.aliases)}
-    given = options.get("hazards") or [hazard.name for hazard in hazards(data)]
+    given = options.get("hazards") or [h.name for h in hazards(data) if h.by_default]
     chosen = [names.get(name.lower(), name) for name in given]
     family = options.get("family")
     return [name for name in chosen if name not in known or family in (None, known[name].family)]
@@ -152,7 +152,7 @@ def ticked_hazards(data: cr.Data, options: Mapping[str, Any]) -> list[str]:
 def models(data: cr.Data, saved: Mapping[str, Any], start: Mapping[str, Any]) -> list[Field]:
     """`saved` are the options of a saved analysis, which hold unless others are given."""
     shared, usual = _commands.shared_options(), inspect.signature(cr.compare).parameters
-    choices = tuple((hazard.name, hazard.title, hazard.family) for hazard in hazards(data))
+    choices = tuple((hazard.name, hazard.title, str(hazard.family)) for hazard in hazards(data))
     default = ticked_hazards(data, saved)
     initial = ticked_hazards(data, start) if {"hazards", "family"} & set(start) else default
     fields: list[Field] = [

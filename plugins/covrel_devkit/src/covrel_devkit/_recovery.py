@@ -13,6 +13,11 @@ _ERRORS_ALLOWED = 4.5  # a right formula misses by more once in 150,000 times
 _HINT = "Give each domain a typical value, as in Positive(start=20), or narrow it."
 
 
+def _is_flexible(hazard: cr.Hazard) -> bool:
+    """Whether it is far along a family of ever more parameters, where data fix only the curve."""
+    return hazard.contains is not None and len(hazard.domains) > 5
+
+
 def recovers(hazard: cr.Hazard) -> None:
     runs(hazard)
     n = _FAILURES_TIMED if hazard.family == "interfailure" else _INTERVALS
@@ -36,6 +41,8 @@ def recovers(hazard: cr.Hazard) -> None:
             f"{source}, the search misses the maximum ({fit.reason or 'it ends on a lower one'}). "
             + _HINT
         )
+    if _is_flexible(hazard):
+        return
     for name, row in fit.parameters.items():
         if row["se"] is None:
             raise cr.PluginError(
@@ -76,6 +83,8 @@ def _information(hazard: cr.Hazard, x: Array, point: Array) -> float:
         usable = hazard.form == "mean" or np.exp(terms).sum() > 0.3  # most defects are found
     if not usable or not point.size:
         return 0 if usable else -1
+    if _is_flexible(hazard):
+        return float(weights.sum())  # the more rows share the failures, the better
     seen = weights > 1e-9
     shifted = [_log_terms(hazard, x, point + shift) for shift in step * np.eye(len(point))]
     slopes = (np.array(shifted) - terms)[:, seen] / step

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..data.series import Array, Data
 from ..errors import PluginError
-from ..models.binding import bind
+from ..models.family_choice import bind
 from ..models.model import Model
 from .estimate import Estimate
 from .objective import Estimator, Objective, Search, Space

@@ -15,7 +15,7 @@ from .convergence import assess
 from .estimate import Estimate
 from .identifiability import obstacle
 from .objective import Estimator, Objective, Space
-from .starts import screen
+from .starts import screen, supplied
 
 
 def estimate(models: Sequence[Model], data: Data, estimator: Estimator) -> list[Estimate]:
@@ -47,11 +47,7 @@ def _blame(model: Model, estimator: Estimator, error: Exception) -> Statement:
 
 def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:
     squares = estimator.objective == "squares"
-    if squares or batch.coarse is None:
-        plain = with_covariates = screen(batch.space)
-    else:
-        plain, with_covariates = _starts_for_long_data(batch.coarse, estimator)
-    starts = [with_covariates if model.covariates else plain for model in batch.models]
+    starts = _starts(batch, estimator, None if squares else batch.coarse)
     models = np.repeat(np.arange(len(starts)), [len(rows) for rows in starts])
     free = batch.free[models]
     objective = Objective(np.concatenate(starts), free, models, batch.space, _squares=squares)
@@ -65,13 +61,26 @@ def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:
     ]
 
 
-def _starts_for_long_data(coarse: Space, estimator: Estimator) -> tuple[Array, Array]:
-    """The best maximum on the grouped rows; and for models with covariates, some starts more."""
-    starts = screen(coarse)
+def _starts(batch: Batch, estimator: Estimator, coarse: Space | None) -> list[Array]:
+    """For each model. On long data they are first narrowed down on the grouped rows, `coarse`."""
+    hazard = batch.family.hazard
+    if hazard.starts is None:
+        starts = screen(coarse or batch.space)
+        best = starts if coarse is None else _best_of(starts, coarse, estimator)
+        more = starts if coarse is None else np.r_[best, starts[:3]]
+        return [more if model.covariates else best for model in batch.models]
+    simpler = [Estimate("converged")] * len(batch.models)
+    if inner := hazard.contains:
+        simpler = estimate([replace(m, hazard=inner) for m in batch.models], batch.data, estimator)
+    own = [supplied(batch, *pair) for pair in zip(simpler, batch.columns, strict=True)]
+    return [np.r_[_best_of(rows, coarse, estimator), rows[:1]] for rows in own] if coarse else own
+
+
+def _best_of(starts: Array, coarse: Space, estimator: Estimator) -> Array:
     free = np.broadcast_to(np.arange(starts.shape[1]) < coarse.size, starts.shape)
     objective = Objective(starts, free, np.zeros(len(starts), int), coarse, 1e-3)
     best, _, search = maximise(estimator, objective)
-    return search.points[best], np.r_[search.points[best], starts[:3]]
+    return search.points[best]
 
 
 def _natural(batch: Batch, path: Array, columns: list[int]) -> list[list[float]]:

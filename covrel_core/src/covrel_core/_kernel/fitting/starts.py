@@ -1,10 +1,13 @@
-"""Starting points, found by trying a spread of the hazard's parameters on the data."""
+"""Starting points: the hazard's own, or the best of a spread of its parameters."""
 
 import functools
 
 import numpy as np
 
 from ..data.series import Array
+from ..errors import PluginError
+from .batch import Batch
+from .estimate import Estimate
 from .objective import Space
 
 STARTS = 4
@@ -49,3 +52,16 @@ def screen(space: Space) -> Array:
         distance = np.abs(candidates - candidates[best]).max(axis=1, initial=0)
         values = np.where(distance < 0.35 * family.reach, -np.inf, values)
     return candidates[list(dict.fromkeys(chosen + middle)) or [0]]
+
+
+def supplied(batch: Batch, simpler: Estimate, columns: list[int]) -> Array:
+    """The hazard's own starts for the model in `columns`, with the β of the one it contains."""
+    space, starts = batch.space, batch.family.hazard.starts
+    if starts is None or simpler.status == "failed":
+        return screen(batch.coarse or space)
+    theta = np.asarray(starts(batch.data, simpler.theta), float)
+    if theta.shape[1:] != (space.size,):
+        raise PluginError(f"its `starts` must give one or more rows of {space.size} parameters.")
+    beta = np.zeros((len(theta), len(space.limits)))
+    beta[:, columns[space.size :]] = simpler.beta or 0
+    return space.position(theta, beta[:, space.size :])

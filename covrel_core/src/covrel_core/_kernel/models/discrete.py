@@ -1,12 +1,10 @@
 """The discrete family: each hidden defect is found in interval i with a chance set by h_i."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..data.series import Array, Data
 from .family import FAINTEST, Family, Future, MeanFunction, Parameters, pick, sums_before
-from .intervals import IntervalMean
+from .interval_mean import IntervalMean
 from .links import LINKS
 from .model import Model
 

@@ -1,7 +1,5 @@
 """The ranges of parameters, and how each maps onto the whole real line for the search."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass, field
@@ -14,9 +12,15 @@ from ..errors import PluginError
 
 @dataclass(frozen=True)
 class Between:
-    """A parameter between `lower` and `upper`; either may be infinite.
+    """A parameter between `lower` and `upper`.
 
-    `start` is an optional hint for the search: a number, or a function of the data.
+    Args:
+        lower: The limit below it, which may be −inf.
+        upper: The limit above it, which may be inf.
+        start: A hint for the search: a number, or a function of the data.
+
+    Raises:
+        PluginError: If the limits are out of order, or the start is not between them.
     """
 
     lower: float
@@ -33,7 +37,7 @@ class Between:
 
 @dataclass(frozen=True)
 class Positive(Between):
-    """A parameter above 0."""
+    """A parameter above 0. `start` is a hint for the search, as in `Between`."""
 
     lower: float = field(default=0.0, init=False)
     upper: float = field(default=math.inf, init=False)
@@ -41,7 +45,7 @@ class Positive(Between):
 
 @dataclass(frozen=True)
 class Real(Between):
-    """A parameter with no limits."""
+    """A parameter with no limits. `start` is a hint for the search, as in `Between`."""
 
     lower: float = field(default=-math.inf, init=False)
     upper: float = field(default=math.inf, init=False)
@@ -49,7 +53,7 @@ class Real(Between):
 
 @dataclass(frozen=True)
 class Probability(Between):
-    """A parameter between 0 and 1."""
+    """A parameter between 0 and 1. `start` is a hint for the search, as in `Between`."""
 
     lower: float = field(default=0.0, init=False)
     upper: float = field(default=1.0, init=False)

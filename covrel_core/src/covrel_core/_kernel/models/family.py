@@ -7,8 +7,6 @@ Each reduces a model and its data to terms a_j(θ, β), with fixed counts y_j an
 Estimators see nothing else, so none of them knows a family.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass

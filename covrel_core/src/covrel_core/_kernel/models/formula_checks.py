@@ -1,11 +1,8 @@
 """Tries a formula once before it is fitted, so that a mistake in it gets a plain message."""
 
-from __future__ import annotations
-
+import contextlib
 import functools
 import warnings
-from collections.abc import Callable
-from typing import Any, TypeVar
 
 import autograd.numpy as anp
 import numpy as np
@@ -13,11 +10,9 @@ import numpy as np
 from ..data.series import Array
 from ..errors import PluginError
 from .domains import Axis, FaultCount
-from .formula_mistakes import PLAIN_NUMPY, explain
+from .formula_mistakes import PLAIN_NUMPY, explained
 from .hazard import Hazard
 from .tracing import differentiate, evaluate, trace
-
-_Result = TypeVar("_Result")
 
 _NEAR = np.arange(1.0, 8)
 _WIDE = np.r_[_NEAR, 30, 300, 3000]
@@ -33,28 +28,15 @@ _CUMULATIVE = {
     "cumulative-hazard": "H(t) = −ln(1 − F(t))",
     "mean": "M(t), the mean number of failures by t",
 }
-_PROBABILITY = (
-    "A hazard is a probability, from 0 to 1. Narrow the domains, as with Probability(), or turn a "
-    "rate r into 1 - np.exp(-r). If it returns ln(1 − h), declare log_survival=True."
-)
 _NOT_NEGATIVE = "It cannot be below 0. Check its sign, and narrow the domains, as with Positive()."
-# For each form: its lowest and highest value, and what to do about one outside them.
-_RANGE = {
-    "hazard": (0, 1, _PROBABILITY),
-    "log-survival": (
-        -np.inf,
-        0,
-        "ln(1 − h) cannot be above 0. Check its sign, or leave out log_survival if it returns h.",
-    ),
-    "cumulative-hazard": (0, np.inf, _NOT_NEGATIVE),
-    "mean": (0, np.inf, _NOT_NEGATIVE),
-    "rate": (
-        0,
-        np.inf,
-        "A rate cannot be below 0. Declare a number of faults as FaultCount(), narrow the other "
-        "domains, or declare log=True if it returns ln z.",
-    ),
-    "log-rate": (-np.inf, np.inf, ""),
+_RANGE = {"hazard": (0, 1), "log-survival": (-np.inf, 0), "log-rate": (-np.inf, np.inf)}
+_OUT_OF_RANGE = {
+    "hazard": "A hazard is a probability, from 0 to 1. Narrow the domains, as with Probability(), "
+    "or turn a rate r into 1 - np.exp(-r). If it returns ln(1 − h), declare log_survival=True.",
+    "log-survival": "ln(1 − h) cannot be above 0. Check its sign, or leave out log_survival if it "
+    "returns h.",
+    "rate": "A rate cannot be below 0. Declare a number of faults as FaultCount(), narrow the "
+    "other domains, or declare log=True if it returns ln z.",
 }
 
 
@@ -64,13 +46,13 @@ def takes_batches(hazard: Hazard) -> bool:
     theta = _parameters(hazard, _MILD)
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Output seems independent of input")
-        values = np.array([_attempt(_value, hazard, _NEAR, row) for row in theta])
+        values = np.array([_value(hazard, _NEAR, row) for row in theta])
         _check_range(hazard, _NEAR, theta, values)
         _check_defined(hazard, theta, values)
         _check_elementwise(hazard, theta[0], values[0])
         if hazard.family == "discrete":
             bold = _parameters(hazard, _BOLD)
-            far = np.array([_attempt(_value, hazard, _FAR, row) for row in bold])
+            far = np.array([_value(hazard, _FAR, row) for row in bold])
             _check_range(hazard, _FAR, bold, far)
         elif hazard.family == "nhpp":
             _check_rises(hazard, values)
@@ -83,24 +65,21 @@ def takes_batches(hazard: Hazard) -> bool:
     return batched
 
 
-def sample_of(hazard: Hazard) -> dict[str, Any] | None:
+def sample_of(hazard: Hazard) -> dict[str, list[float]] | None:
     """A few of the formula's values, by which to know it again; None if it gives none."""
-    sample = {"at": _NEAR.tolist(), "parameters": _parameters(hazard, _MILD)[0].tolist()}
-    values = _sampled(hazard, sample)
-    return None if values is None else sample | {"values": values.tolist()}
+    return _sample(hazard, _NEAR.tolist(), _parameters(hazard, _MILD)[0].tolist())
 
 
-def reproduces(hazard: Hazard, sample: dict[str, Any]) -> bool:
-    values = _sampled(hazard, sample)
-    return values is not None and np.allclose(values, sample["values"], 1e-6, 1e-12, True)
+def reproduces(hazard: Hazard, sample: dict[str, list[float]]) -> bool:
+    again = _sample(hazard, sample["at"], sample["parameters"])
+    return again is not None and np.allclose(again["values"], sample["values"], 1e-6, 1e-12, True)
 
 
-def _sampled(hazard: Hazard, sample: dict[str, Any]) -> Array | None:
-    try:
-        with np.errstate(all="ignore"):
-            return _attempt(_value, hazard, np.array(sample["at"]), np.array(sample["parameters"]))
-    except PluginError:
-        return None
+def _sample(hazard: Hazard, at: list[float], row: list[float]) -> dict[str, list[float]] | None:
+    with np.errstate(all="ignore"), contextlib.suppress(PluginError):
+        values = _value(hazard, np.array(at), np.array(row))
+        return {"at": at, "parameters": row, "values": values.tolist()}
+    return None
 
 
 def _parameters(hazard: Hazard, coordinates: Array) -> Array:
@@ -111,18 +90,10 @@ def _parameters(hazard: Hazard, coordinates: Array) -> Array:
     return theta
 
 
-def _attempt(function: Callable[..., _Result], *arguments: Any, traced: bool = False) -> _Result:
-    try:
-        return function(*arguments)
-    except PluginError:
-        raise
-    except Exception as error:
-        raise PluginError(explain(error, traced=traced)) from error
-
-
 def _value(hazard: Hazard, x: Array, row: Array) -> Array:
     variable = _VARIABLE[hazard.family]
-    value = np.asarray(hazard.formula(x.copy(), *row))
+    with explained():
+        value = np.asarray(hazard.formula(x.copy(), *row))
     if value.dtype.kind not in "fiu":
         raise PluginError("its formula gives no real numbers. End it with `return` and the value.")
     if value.shape not in ((), (1,), x.shape):
@@ -139,7 +110,8 @@ def _at(hazard: Hazard, position: float, row: Array) -> str:
 
 
 def _check_range(hazard: Hazard, x: Array, theta: Array, values: Array) -> None:
-    lowest, highest, fix = _RANGE[hazard.form]
+    lowest, highest = _RANGE.get(hazard.form, (0, np.inf))
+    fix = _OUT_OF_RANGE.get(hazard.form, _NOT_NEGATIVE)
     for row, column in np.argwhere((values < lowest - _SLACK) | (values > highest + _SLACK)):
         if not _overflows(hazard, x[: column + 1], theta[row]):
             value, where = values[row, column], _at(hazard, x[column], theta[row])
@@ -169,11 +141,10 @@ def _check_defined(hazard: Hazard, theta: Array, values: Array) -> None:
 def _check_elementwise(hazard: Hazard, row: Array, values: Array) -> None:
     # Intervals always come as 1, 2, 3, …, so a discrete hazard may look back, but not ahead.
     part = slice(0, 4) if hazard.family == "discrete" else slice(2, 5)
-    if not _same(_attempt(_value, hazard, _NEAR[part], row), values[part]):
-        variable = _VARIABLE[hazard.family]
+    if not _same(_value(hazard, _NEAR[part], row), values[part]):
         raise PluginError(
-            f"its formula's value at one {variable} depends on the others that it is given. "
-            "Compute each by itself, without len, max, sum or cumsum."
+            f"its formula's value at one {_VARIABLE[hazard.family]} depends on the others that it "
+            "is given. Compute each by itself, without len, max, sum or cumsum."
         )
 
 
@@ -181,7 +152,7 @@ def _same(first: Array, second: Array) -> bool:
     return bool(np.allclose(first, second, rtol=_SLACK, atol=1e-14, equal_nan=True))
 
 
-def _numeric(traced: Any) -> Any:
+def _numeric(traced: Array) -> Array:
     """Some plain numpy functions raise no error, but wrap what autograd traces as objects."""
     if getattr(traced, "dtype", None) == np.dtype(object):
         raise PluginError(PLAIN_NUMPY)
@@ -217,9 +188,10 @@ def _broadcasts(hazard: Hazard, theta: Array, values: Array) -> bool:
 
 def _check_slope(hazard: Hazard, theta: Array, batched: bool) -> None:
     """Differences stand in for any derivative in a parameter, but not for the one in t."""
-    at = functools.partial(evaluate, hazard, theta=theta, batched=batched)
-    middle, slope = _attempt(lambda: at(_WIDE, slope=True), traced=True)
-    (sides,) = _attempt(at, np.outer([1 - _STEP, 1 + _STEP], _WIDE).ravel())
+    with explained(traced=True):
+        middle, slope = evaluate(hazard, _WIDE, theta, slope=True, batched=batched)
+        around = np.outer([1 - _STEP, 1 + _STEP], _WIDE).ravel()
+        (sides,) = evaluate(hazard, around, theta, batched=batched)
     low, high = np.split(sides, 2, axis=1)
     if _contradicted(2 * _STEP * _WIDE * slope, low, _numeric(middle), high):
         raise PluginError(
@@ -229,12 +201,13 @@ def _check_slope(hazard: Hazard, theta: Array, batched: bool) -> None:
 
 
 def _check_gradient(hazard: Hazard, row: Array) -> None:
-    def total(parameters: Any) -> Any:
+    def total(parameters: Array) -> Array:
         return anp.sum(_numeric(hazard.formula(_NEAR.copy(), *parameters)))
 
     if not row.size or not np.isfinite(total(row)) or _overflows(hazard, _NEAR, row):
         return
-    gradient = _attempt(lambda: differentiate(total, row)[0](1.0), traced=True)
+    with explained(traced=True):
+        gradient = differentiate(total, row)[0](1.0)
     for name, slope in zip(hazard.domains, gradient, strict=True):
         if not np.isfinite(slope):
             raise PluginError(
@@ -255,8 +228,7 @@ def _check_rises(hazard: Hazard, values: Array) -> None:
 
 
 def _check_ends(hazard: Hazard, row: Array) -> None:
-    ends = np.array([1e-300, 1e-150, 1e100])
-    tiny, small, huge = _attempt(_value, hazard, ends, row)
+    tiny, small, huge = _value(hazard, np.array([1e-300, 1e-150, 1e100]), row)
     if tiny > _SLACK and abs(tiny - small) < 1e-6 * tiny:
         raise PluginError(
             f"its formula tends to {tiny:.3g} at t = 0, where it must be 0. "

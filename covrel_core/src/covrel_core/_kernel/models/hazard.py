@@ -1,21 +1,25 @@
 """A hazard: one contributed formula, with the domain of each parameter."""
 
-from __future__ import annotations
-
 import inspect
 import pkgutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Literal, SupportsIndex
+from dataclasses import dataclass, field, replace
+from typing import Literal, Self, SupportsIndex, TypeVar
 
+from numpy.typing import ArrayLike
+
+from ..data.series import Array, Data
 from ..errors import PluginError
 from .domains import Between, FaultCount
 
-Formula = Callable[..., Any]
+Formula = Callable[..., Array]
+Starts = Callable[[Data, Sequence[float]], ArrayLike]
+FamilyName = Literal["discrete", "nhpp", "interfailure"]
 Form = Literal["hazard", "log-survival", "cumulative-hazard", "mean", "rate", "log-rate"]
+_Decorator = TypeVar("_Decorator")
 
-_FAMILY = {
+_FAMILY: dict[Form, FamilyName] = {
     "hazard": "discrete",
     "log-survival": "discrete",
     "cumulative-hazard": "nhpp",
@@ -34,9 +38,12 @@ class Hazard:
     form: Form  # what the formula returns
     domains: Mapping[str, Between]
     aliases: tuple[str, ...] = ()
+    by_default: bool = field(default=True, repr=False)
+    starts: Starts | None = field(default=None, repr=False)
+    contains: "Hazard | None" = field(default=None, repr=False)
 
     @property
-    def family(self) -> str:
+    def family(self) -> FamilyName:
         return _FAMILY[self.form]
 
     @property
@@ -44,10 +51,27 @@ class Hazard:
         """The first line of the formula's docstring."""
         return (inspect.getdoc(self.formula) or self.name).splitlines()[0].rstrip(".")
 
-    def __call__(self, *arguments: Any, **parameters: Any) -> Any:
+    def with_options(
+        self, *, by_default: bool = True, starts: Starts | None = None, contains: Self | None = None
+    ) -> Self:
+        """A copy, for a hazard that is slow to fit or has many maxima.
+
+        Args:
+            by_default: If false, it is fitted only when named.
+            starts: `starts(data, simpler)` gives rows of parameters, in the formula's order, from
+                which to search in place of covrel's own. Put the surest row first.
+            contains: A simpler hazard, which is fitted first to the same data and covariates.
+                `simpler` holds its parameters, and is empty without it.
+
+        Returns:
+            The hazard to give to `covrel_hazards`.
+        """
+        return replace(self, by_default=by_default, starts=starts, contains=contains)
+
+    def __call__(self, *arguments: ArrayLike, **parameters: ArrayLike) -> Array:
         return self.formula(*arguments, **parameters)
 
-    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
         # The decorator takes over the function's name, so the hazard is what that name finds.
         module, name = self.formula.__module__, getattr(self.formula, "__qualname__", "")
         if module != "__main__" and getattr(sys.modules.get(module), name, None) is self:
@@ -55,6 +79,23 @@ class Hazard:
         return super().__reduce_ex__(protocol)
 
 
+def _documented(decorator: _Decorator) -> _Decorator:
+    decorator.__doc__ = f"""{inspect.getdoc(decorator)}
+
+Args:
+    name: What users call it, as in `--hazards NAME`.
+    aliases: Other names for it.
+    **domains: For each parameter of the formula, its range, such as `b=Positive()`.
+
+Returns:
+    A decorator that makes a `Hazard` of an elementwise formula, written with `autograd.numpy`.
+
+Raises:
+    PluginError: If the domains do not match the formula's parameters, or take a reserved name."""
+    return decorator
+
+
+@_documented
 def discrete_hazard(
     name: str, /, *, aliases: Sequence[str] = (), log_survival: bool = False, **domains: Between
 ) -> Callable[[Formula], Hazard]:
@@ -65,6 +106,7 @@ def discrete_hazard(
     return _declare(name, "log-survival" if log_survival else "hazard", domains, aliases)
 
 
+@_documented
 def continuous_hazard(
     name: str, /, *, aliases: Sequence[str] = (), **domains: Between
 ) -> Callable[[Formula], Hazard]:
@@ -72,6 +114,7 @@ def continuous_hazard(
     return _declare(name, "cumulative-hazard", domains, aliases)
 
 
+@_documented
 def mean_shape(
     name: str, /, *, aliases: Sequence[str] = (), **domains: Between
 ) -> Callable[[Formula], Hazard]:
@@ -79,6 +122,7 @@ def mean_shape(
     return _declare(name, "mean", domains, aliases)
 
 
+@_documented
 def failure_rate(
     name: str, /, *, aliases: Sequence[str] = (), log: bool = False, **domains: Between
 ) -> Callable[[Formula], Hazard]:

@@ -1,7 +1,5 @@
 """The interfailure family: gap k between failures is exponential with rate ω·z_k·g_k."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

@@ -4,10 +4,14 @@ A link takes s = ln(1 − h) and η = x·β. It gives q = ln(1 − p) for the ch
 ∂q/∂s and ∂q/∂η.
 """
 
+from typing import Literal
+
 import numpy as np
 
 from ...special import log1mexp, log_normal_survival, softplus
 from ..data.series import Array
+
+Link = Literal["cox", "logit", "probit"]
 
 
 def _cox(s: Array, eta: Array) -> tuple[Array, Array, Array]:

@@ -1,19 +1,18 @@
 """A model: a hazard, the covariates that act on it, and how they act."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 
 from ..data.series import Array, Data
 from ..errors import InputError, unknown
-from .hazard import Hazard
-from .links import LINKS
+from .hazard import FamilyName, Hazard
+from .links import LINKS, Link
 
-FAMILIES = ("discrete", "nhpp", "interfailure")
-TRANSFORMS = ("cumulative", "log1p")
-CONVENTIONS = ("exact", "csfrat")
+Transform = Literal["cumulative", "log1p"]
+Convention = Literal["exact", "csfrat"]
+FAMILIES, TRANSFORMS, CONVENTIONS = map(get_args, (FamilyName, Transform, Convention))
 
 
 @dataclass(frozen=True)
@@ -22,9 +21,9 @@ class Model:
 
     hazard: Hazard
     covariates: tuple[str, ...] = ()
-    transform: str | None = None
-    convention: str = "exact"
-    link: str = "cox"
+    transform: Transform | None = None
+    convention: Convention = "exact"
+    link: Link = "cox"
 
     def __post_init__(self) -> None:
         if self.transform not in (None, *TRANSFORMS):

@@ -1,7 +1,5 @@
 """The nhpp family: failures come in continuous time, with mean ω·M(t) and intensity times g."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 
@@ -10,9 +8,9 @@ import numpy as np
 from ..data.series import Array, Data
 from .domains import Axis
 from .family import FAINTEST, Family, Future, MeanFunction, Parameters, pick, sums_before
-from .intervals import IntervalMean
+from .interval_mean import IntervalMean
 from .model import Model
-from .units import axes_for, time_units
+from .time_units import axes_for, time_units
 
 _SMALLEST = 1e-290  # below this a difference is mostly rounding
 

@@ -4,11 +4,9 @@ Each parameter is spread over the whole batch × position grid. The formula is e
 one reverse pass then gives the derivative of every value in every parameter.
 """
 
-from __future__ import annotations
-
 import threading
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 import autograd.builtins
 import autograd.numpy as anp
@@ -22,13 +20,14 @@ from .hazard import Hazard
 
 # Takes a weight for each output, and gives ∂(Σ weight·output)/∂θ, as batch × parameter × position.
 Pullback = Callable[..., Array]
+_Value = TypeVar("_Value")
 
 # autograd numbers its traces with one counter for the whole process. Two threads that trace at
 # once can draw the same number for nested traces, and then get wrong derivatives in silence.
 _TRACING = threading.RLock()
 
 
-def differentiate(function: Callable[[Any], Any], at: Any) -> tuple[Callable[..., Any], Any]:
+def differentiate(function: Callable[..., _Value], at: Array | float) -> tuple[Pullback, _Value]:
     """The function that pulls a gradient back through `function`, and its value."""
     with _TRACING:
         return make_vjp(function)(at)
@@ -51,9 +50,11 @@ def _drain(_: Array, root: float, values: Array, sink: Array) -> Callable[[Array
 defvjp(_tap, _drain)
 
 
-def _outputs(hazard: Hazard, x: Array, parameters: Any, shape: Any, slope: bool) -> list[Any]:
-    def formula(at: Array) -> Any:
-        value = hazard.formula(at, *parameters)
+def _outputs(
+    hazard: Hazard, x: Array, theta: Iterable[Array], shape: tuple[int, ...], slope: bool
+) -> list[Array]:
+    def formula(at: Array) -> Array:
+        value = hazard.formula(at, *theta)
         return value if anp.shape(value) == shape else value + np.zeros(shape)
 
     if not slope:
@@ -84,7 +85,7 @@ def trace(
     jacobian = np.zeros((shape[0], theta.shape[1], shape[1]))
     spread = np.repeat(theta.T[:, :, None], shape[1], axis=2)
 
-    def traced(root: float) -> Any:
+    def traced(root: float) -> Array:
         taps = [_tap(root, values, jacobian[:, j]) for j, values in enumerate(spread)]
         outputs = _outputs(hazard, x, taps, shape, slope)
         return autograd.builtins.tuple(outputs) if slope else outputs[0]

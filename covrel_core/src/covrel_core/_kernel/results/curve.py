@@ -13,8 +13,8 @@ from numpy.typing import ArrayLike
 
 from ..data.series import Array, Data
 from ..errors import InputError
-from ..models.binding import bind
 from ..models.family import Family, MeanFunction, Parameters
+from ..models.family_choice import bind
 from ..models.model import Model
 from ..statement import Statement
 from .effort import Effort, extrapolations, future_design, future_effort

@@ -11,8 +11,9 @@ from ..fitting.estimate import Estimate
 from ..fitting.identifiability import redundancy
 from ..fitting.objective import Estimator
 from ..fitting.search import estimate, estimate_stepwise
-from ..models.hazard import Hazard
-from ..models.model import FAMILIES, Model
+from ..models.hazard import FamilyName, Hazard
+from ..models.links import Link
+from ..models.model import FAMILIES, Convention, Model, Transform
 from ..plugins.parallel import Progress, run_all
 from ..plugins.registry import available, find, require
 from ..prediction.comparison import Comparison
@@ -32,9 +33,9 @@ def fit(
     hazard: str | Hazard,
     covariates: Sequence[str] = (),
     *,
-    transform: str | None = None,
-    convention: str = "exact",
-    link: str = "cox",
+    transform: Transform | None = None,
+    convention: Convention = "exact",
+    link: Link = "cox",
     estimator: str | Estimator = DEFAULT_ESTIMATOR,
     holdout: int | None = None,
 ) -> Fit:
@@ -65,11 +66,11 @@ def compare(
     hazards: Iterable[str | Hazard] | None = None,
     covariates: Sequence[str] | None = None,
     *,
-    family: str | None = None,
+    family: FamilyName | None = None,
     subsets: bool = True,
-    transform: str | None = None,
-    convention: str = "exact",
-    link: str = "cox",
+    transform: Transform | None = None,
+    convention: Convention = "exact",
+    link: Link = "cox",
     estimator: str | Estimator = DEFAULT_ESTIMATOR,
     holdout: int | None = None,
     rank_by: str | Measure | Ranking | None = None,
@@ -181,16 +182,15 @@ def _named(data: Data, covariates: Sequence[str], search: bool = False) -> tuple
 def _base_models(
     data: Data,
     hazards: Iterable[str | Hazard] | None,
-    family: str | None,
-    settings: tuple[str | None, str, str],
+    family: FamilyName | None,
+    settings: tuple[Transform | None, Convention, Link],
 ) -> list[Model]:
     """A model without covariates for each hazard to try."""
     if family not in (None, *FAMILIES):
         raise unknown("family", str(family), FAMILIES)
     wanted = [hazards] if isinstance(hazards, str | Hazard) else hazards
-    chosen = (
-        available("hazards").values() if wanted is None else [find("hazards", h) for h in wanted]
-    )
+    usual = [hazard for hazard in available("hazards").values() if hazard.by_default]
+    chosen = usual if wanted is None else [find("hazards", hazard) for hazard in wanted]
     models = [Model(hazard, (), *settings) for hazard in dict.fromkeys(chosen)]
     if len({model.hazard.name for model in models}) < len(models):
         raise InputError("Two of the hazards have the same name. Rename one.")

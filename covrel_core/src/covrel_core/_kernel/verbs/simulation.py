@@ -12,7 +12,8 @@ from ..errors import InputError, PluginError
 from ..models.formula_checks import takes_batches
 from ..models.hazard import Hazard
 from ..models.interfailure import Interfailure
-from ..models.model import Model
+from ..models.links import Link
+from ..models.model import Model, Transform
 from ..plugins.registry import find, owner
 from ..results.curve import Curve, parameters_of
 
@@ -26,8 +27,8 @@ def simulate(
     *,
     covariates: Mapping[str, ArrayLike] | None = None,
     kind: Literal["counts", "times"] | None = None,
-    transform: str | None = None,
-    link: str = "cox",
+    transform: Transform | None = None,
+    link: Link = "cox",
     seed: int = 0,
 ) -> Data:
     """Draw failure data from a known model.

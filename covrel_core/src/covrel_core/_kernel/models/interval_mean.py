@@ -1,7 +1,5 @@
 """The time axis of count data, continued into the future as far as a query needs."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

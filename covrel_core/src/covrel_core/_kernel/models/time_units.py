@@ -3,8 +3,6 @@
 The search is then centred on the length of the data, and is the same in seconds as in years.
 """
 
-from __future__ import annotations
-
 import functools
 import itertools
 import math
@@ -28,13 +26,15 @@ def _axis(lower: float, upper: float, unit: Unit, length: float) -> Axis:
 def time_units(hazard: Hazard) -> tuple[Unit, ...] | None:
     """The units under which stretching time leaves the curve's shape alone, if there are any."""
     domains = list(hazard.domains.values())
-    choices = []
-    for domain in domains:
-        scalable = domain.lower in (0, -math.inf) and domain.upper in (0, math.inf)
-        real = math.isinf(domain.lower) and math.isinf(domain.upper)
-        powers = [(1, 0), (-1, 0), (-2, 0)] if scalable and len(domains) < 6 else []
-        choices.append([(0, 0), *powers, *([(0, 1)] if real else [])])
-    candidates = list(itertools.product(*choices))
+    candidates: list[tuple[Unit, ...]] = []
+    # Many parameters have too many combinations, so those that can be a power of time share it.
+    for powers in [(0, 1, -1, -2)] if len(domains) < 6 else [(0,), (1,), (-1,)]:
+        choices = []
+        for domain in domains:
+            scalable = domain.lower in (0, -math.inf) and domain.upper in (0, math.inf)
+            real = math.isinf(domain.lower) and math.isinf(domain.upper)
+            choices.append([(p, 0) for p in (powers if scalable else [0])] + [(0, 1)] * real)
+        candidates += itertools.product(*choices)
     times, stretch = np.array([0.3, 0.7, 1.1, 1.9]), 3.0
 
     def curves(length: float) -> np.ndarray:
