@@ -4,14 +4,13 @@ import os
 import shutil
 import subprocess
 import sys
-import tomllib
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from covrel_core import __version__
 from support import ROOT
 
-VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
 # Nothing of the environment that runs the tests may leak into the new ones.
 CLEAN = {
     name: value
@@ -32,6 +31,11 @@ def call(*command, cwd, expect=0, **variables):
     )
     assert done.returncode == expect, f"{command}\n{done.stdout}\n{done.stderr}"
     return done
+
+
+@pytest.fixture(scope="session", name="call")
+def call_fixture():
+    return call
 
 
 def uv(*arguments, **options):
@@ -83,7 +87,7 @@ def wheels(repository, tmp_path_factory):
     """The folder of release wheels."""
     folder = tmp_path_factory.mktemp("wheels")
     arguments = ["build", "--all-packages", "--wheel", "--out-dir", folder]
-    uv(*arguments, cwd=repository, COVREL_PIN=f"=={VERSION}")
+    uv(*arguments, cwd=repository, COVREL_PIN=f"=={__version__}")
     return folder
 
 

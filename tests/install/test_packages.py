@@ -5,6 +5,7 @@ import zipfile
 from email import message_from_bytes
 
 import pytest
+from covrel_core import __version__
 from support import ROOT, run_json
 
 pytestmark = pytest.mark.install
@@ -41,6 +42,7 @@ def test_release_wheels_carry_no_path_and_ship_their_types(wheels):
             files = wheel.namelist()
             (record,) = (file for file in files if file.endswith(".dist-info/METADATA"))
             metadata = message_from_bytes(wheel.read(record))
+        assert metadata["Version"] == __version__ or "example" in name
         needs = metadata.get_all("Requires-Dist")
         assert not [need for need in needs if "@" in need or "/" in need]
         if name == "covrel":
@@ -48,6 +50,10 @@ def test_release_wheels_carry_no_path_and_ship_their_types(wheels):
             assert all(".dist-info/" in file for file in files)
         else:
             assert f"{name}/py.typed" in files
+
+
+def test_the_citation_names_this_version():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
 def test_the_core_alone_says_what_to_install(new_environment, repository):
