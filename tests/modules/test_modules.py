@@ -81,7 +81,8 @@ def test_metrics_that_explain_nothing_are_warned_of():
 
 
 def test_the_lasso_drops_a_useless_metric():
-    answer = modules(simulated(), METRICS, hazards=["exp"], penalty=15, l1_share=1)
+    metrics = METRICS.assign(noise=[1, 5, 3, 5, 1])
+    answer = modules(simulated(), metrics, hazards=["exp"], penalty=40, l1_share=1)
     assert answer["coefficients"]["noise"] == 0 < answer["coefficients"]["size"]
 
 
