@@ -4,7 +4,7 @@ from . import _early_interrupt, _hookspecs  # noqa: F401 - the first must stay f
 from ._hookspecs import hookimpl
 from ._io.files import write_file
 from ._io.reading import Converter, Source, Table, read, read_groups, sheets
-from ._io.reading.reader import Reader
+from ._io.reading.reader import Reader, ReadingStep
 from ._io.result_option import ResultOption
 from ._io.saved import load
 from ._kernel.data.clock import Clock
@@ -64,6 +64,7 @@ __all__ = [
     "Problem",
     "Ranking",
     "Reader",
+    "ReadingStep",
     "Real",
     "ResultOption",
     "Search",

@@ -7,7 +7,7 @@ The registry takes each kind of contribution, and the types allowed in it, from 
 import click
 import pluggy
 
-from ._io.reading.reader import Reader
+from ._io.reading.reader import Reader, ReadingStep
 from ._io.reading.source import Converter
 from ._io.result_option import ResultOption
 from ._kernel.fitting.objective import Estimator
@@ -42,7 +42,7 @@ def covrel_problems() -> list[Problem]:
 
 
 @hookspec
-def covrel_readers() -> list[Reader | Converter]:
+def covrel_readers() -> list[Reader | Converter | ReadingStep]:
     """`Reader`s of file formats."""
 
 

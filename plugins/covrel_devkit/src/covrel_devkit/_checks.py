@@ -37,6 +37,7 @@ _KINDS: dict[type, tuple[str, Mapping[str, Function]]] = {
     cr.Problem: ("problem", _interfaces.PROBLEM_CHECKS),
     cr.Reader: ("reader", _interfaces.READER_CHECKS),
     cr.Converter: ("converter", {"accepts": _interfaces.accepts}),
+    cr.ReadingStep: ("reading step", {}),
     click.Command: ("command", {"help": _interfaces.command_help}),
     click.Option: ("option", {"help": _interfaces.option_help}),
     cr.ResultOption: ("option", {"help": _interfaces.option_help}),

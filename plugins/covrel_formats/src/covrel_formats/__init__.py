@@ -1,13 +1,35 @@
-"""Archives, JSON, Parquet and other layouts of tables for covrel, and the command `read`."""
+"""Archives, JSON, Parquet and hand-made layouts for covrel, and the command `read`."""
 
-from covrel_core import Converter, hookimpl
+from covrel_core import Converter, Reader, ReadingStep, hookimpl
+from covrel_core.cli import DataCommand
 
-from . import _archives, _json, _pages
+from . import _across, _archives, _clean_csv, _far_cells, _json, _pages, _parquet
+from ._calendar import placed
+from ._read_command import read
+from ._serials import mistyped_running_total, one_failure_a_row
+from ._sums import add_up
+from ._typed_times import dates_without_year, effort_in_hours
 
 __all__: list[str] = []
 
 
 @hookimpl
-def covrel_readers() -> list[Converter]:
-    formats = {"json": _json, "pages": _pages, "archive": _archives}
-    return [Converter(name, module.convert, module.accepts) for name, module in formats.items()]
+def covrel_readers() -> list[Reader | Converter | ReadingStep]:
+    # The last is asked first, and "across" must not parse what another has yet to convert.
+    formats = {"across": _across, "json": _json, "parquet": _parquet, "pages": _pages}
+    formats |= {"far-cells": _far_cells, "archive": _archives}
+    return [
+        *(Converter(name, module.convert, module.accepts) for name, module in formats.items()),
+        Reader("clean-csv", _clean_csv.read, _clean_csv.accepts),
+        ReadingStep("effort-in-hours", table=effort_in_hours),
+        ReadingStep("sums", table=add_up),
+        ReadingStep("serial-numbers", table=one_failure_a_row),
+        ReadingStep("running-totals", table=mistyped_running_total),
+        ReadingStep("dates-without-year", table=dates_without_year),
+        ReadingStep("calendar", data=placed),
+    ]
+
+
+@hookimpl
+def covrel_commands() -> list[DataCommand]:
+    return [read]

@@ -25,7 +25,15 @@ _DATA = re.compile(
 _CLUTTER = re.compile(
     r"(^|/)(__MACOSX/|\.[^./]|~\$|(readme|licen[cs]e|notes?)(\.(txt|md))?$)", re.I
 )
-_FAULTS = (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError)
+FAULTS = (
+    zipfile.BadZipFile,
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zlib.error,
+    lzma.LZMAError,
+)
 
 
 def accepts(source: Source) -> bool:
@@ -34,7 +42,7 @@ def accepts(source: Source) -> bool:
         return _is_tar(content) or any(re.match(mark, content) for mark in _STREAMS)
     try:
         return _WORKBOOK_PARTS.isdisjoint(zipfile.ZipFile(io.BytesIO(content)).namelist())
-    except (zipfile.BadZipFile, *_FAULTS):
+    except FAULTS:
         return source.name.lower().endswith(".zip")
 
 
@@ -53,11 +61,18 @@ def convert(source: Source) -> Source:
             return _chosen(source, files, archive.open)
     except InputError:
         raise
-    except (zipfile.BadZipFile, tarfile.TarError, *_FAULTS):
+    except (tarfile.TarError, *FAULTS):
         raise InputError(
             f"{source.name} cannot be unpacked: it is damaged, was cut short or has a password. "
             "Fetch it again, or unpack it yourself."
         ) from None
+
+
+def too_large(source: Source) -> InputError:
+    return InputError(
+        f"{source.name}, unpacked, is larger than the limit of {MOST_BYTES / 1e6:g} MB. "
+        "Keep only the rows and columns that you need, or give counts per day or week."
+    )
 
 
 def _is_tar(content: bytes) -> bool:
@@ -70,10 +85,7 @@ def _unpack(source: Source, file: IO[bytes] | None, most: int) -> bytes:
     while file and (chunk := file.read(1 << 20)):
         content += chunk
         if len(content) > most:
-            raise InputError(
-                f"{source.name}, unpacked, is larger than the limit of {MOST_BYTES / 1e6:g} MB. "
-                "Keep only the rows and columns that you need, or give counts per day or week."
-            )
+            raise too_large(source)
     return bytes(content)
 
 

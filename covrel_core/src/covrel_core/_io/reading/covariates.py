@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._kernel.data.series import Array
 from ..._kernel.errors import InputError
+from ..._kernel.statement import Statement
 from . import roles
 from .table import Table
 from .text import listing, option
@@ -35,6 +36,11 @@ def read_covariates(
         if column not in covariates:
             raise InputError(f"{table.name}: add {column} to --covariates, or drop --increments.")
         covariates[column] = increments_of(table, column, "Correct it, or drop --increments.")
+    for column in (*reasons, *chosen):
+        table.assign(
+            column,
+            f"left out: {reasons[column] or 'not named'}" if column in reasons else "covariate",
+        )
     taken = [f"{column} (increments)" if column in totals else column for column in chosen]
     left = [f"{column} ({why})" if why else column for column, why in reasons.items()]
     parts = [f"covariates {listing(taken, 20)}" if taken else "no covariates"]
@@ -99,16 +105,23 @@ def _reasons(table: Table, columns: list[str], gaps: Array) -> dict[str, str]:
         elif len(values) > 5 and np.mean(steps > 0) > 0.6:
             reasons[column] = _RUNNING_TOTAL
         elif roles.role(column) == "elapsed" and steps.all():
-            table.notes.append(
-                f"{column} always rises. If it is the time, give {option('time', column)}; if a "
-                f"running total, {option('increments', column)}."
+            table._note(
+                Statement(
+                    "data.columns",
+                    f"{column} always rises. If it is the time, give {option('time', column)}; if "
+                    f"a running total, {option('increments', column)}.",
+                )
             )
     kept = {column: values for column, values in numeric.items() if column not in reasons}
     reasons |= dict.fromkeys(_sums_of_the_others(kept), "sum of the others")
     lone = [c for c in columns if reasons.get(c) == _RUNNING_TOTAL and c not in twinned]
     if lone:
-        table.notes.append(
-            f"{lone[0]} looks like a running total. To use its rise in each row as a covariate, "
-            f"give {option('increments', lone[0])}; to use it as it is, name it in --covariates."
+        table._note(
+            Statement(
+                "data.columns",
+                f"{lone[0]} looks like a running total. To use its rise in each row as a "
+                f"covariate, give {option('increments', lone[0])}; to use it as it is, name it in "
+                "--covariates.",
+            )
         )
     return {column: reasons[column] for column in columns if column in reasons}

@@ -1,9 +1,11 @@
 """Chooses the reader for a source, and holds it to its options."""
 
 import contextlib
-from collections.abc import Iterable, Mapping, Sequence
+import functools
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
+from typing import Any
 
 import numpy as np
 
@@ -12,23 +14,24 @@ from ..._kernel.errors import InputError, unknown
 from ..._kernel.plugins.inputs import Input, inputs_of
 from ..._kernel.plugins.registry import available
 from . import workbook
-from .calendar import placed
-from .layout import read_table
 from .plugin_calls import run, takes
-from .reader import Reader
+from .reader import Reader, ReadingStep
 from .source import EXAMPLE, Source, spelt
 from .table import Ledger
+from .table_reader import read_table
 from .text import fold, listing, printable, quote
 
-_TABLE = Reader("table", read_table, lambda source: True)
+_TABLE = Reader(
+    "table", read_table, lambda source: True
+)  # given a table, where others get a source
 _MOST_GROUPS = 1000
 
 
 @dataclass(frozen=True)
 class _Plan:
     reader: Reader
-    options: dict[str, object]  # the reader's own
-    placing: dict[str, object]  # those of `placed`
+    options: dict[str, Any]  # the reader's own
+    after: list[Callable[[Data], Data]]
     notes: list[str]
 
 
@@ -81,7 +84,7 @@ def read_groups(
         InputError: The table cannot be read, or has no such column or too many groups.
     """
     opened, plan = _prepare(source, sheet, reader, options)
-    where = [str(condition) for condition in _listed(plan.options.get("where", ()))]
+    where = plan.options.get("where", ())
     table = opened.table().where(where)
     by = table.column(by)
     groups: dict[str, tuple[str, list[int]]] = {}
@@ -120,12 +123,17 @@ def reader_inputs() -> list[Input]:
     found: dict[str, Input] = {}
     for reader in (_TABLE, *_readers().values()):
         found |= {name: item for name, item in _inputs(reader).items() if name not in found}
-    return [*found.values(), *inputs_of(spelt), *inputs_of(placed)]
+    return [*found.values(), *(item for f in (spelt, *_steps("data")) for item in inputs_of(f))]
 
 
 def _readers() -> dict[str, Reader]:
     given = {name: x for name, x in available("readers").items() if isinstance(x, Reader)}
     return {**given, _TABLE.name: _TABLE}
+
+
+def _steps(stage: str) -> list[Callable[..., Any]]:
+    steps = (step for step in available("readers").values() if isinstance(step, ReadingStep))
+    return [function for step in steps if (function := getattr(step, stage))]
 
 
 def _inputs(reader: Reader) -> dict[str, Input]:
@@ -140,11 +148,13 @@ def _prepare(
         for option, value in options.items()
         if value is not None and value is not False and (isinstance(value, Real) or value)
     }
-    spelling, placing = (
-        {item.name: _typed(item, given.pop(item.name)) for item in inputs if item.name in given}
-        for inputs in (inputs_of(spelt), inputs_of(placed))
-    )
-    opened = spelt(Source.open(source, sheet), **spelling)._resolved  # type: ignore[arg-type]
+
+    def bound(function: Callable[..., Any]) -> Callable[[Any], Any]:
+        own = {i.name: _typed(i, given.pop(i.name)) for i in inputs_of(function) if i.name in given}
+        return functools.partial(function, **own)
+
+    opened = bound(spelt)(Source.open(source, sheet))._resolved
+    after = list(map(bound, _steps("data")))
     readers = _readers()
     notes: list[str] = []
     if name and fold(name) not in map(fold, readers):
@@ -168,9 +178,7 @@ def _prepare(
     for item in inputs.values():
         if item.required and item.name not in given:
             raise InputError(f"The {chosen.name} reader needs {item.flag} to read {opened.name}.")
-    return opened, _Plan(
-        chosen, {o: _typed(inputs[o], v) for o, v in given.items()}, placing, notes
-    )
+    return opened, _Plan(chosen, {o: _typed(inputs[o], v) for o, v in given.items()}, after, notes)
 
 
 def _listed(value: object) -> Iterable[object]:
@@ -178,30 +186,38 @@ def _listed(value: object) -> Iterable[object]:
 
 
 def _typed(item: Input, value: object) -> object:
-    if item.type is list:
+    if item.type is list and not isinstance(value, bool):
         return list(map(str, _listed(value)))
     if item.type is str and item.choices and value not in item.choices:
         raise unknown(f"value of {item.flag}", str(value), item.choices)
     wanted = {float: Real, int: Real, bool: bool}.get(item.type)
     if item.type is str and not isinstance(value, bool):
         return str(value)
-    if item.type is str or (wanted and not isinstance(value, wanted) and value not in item.choices):
-        kind = {str: "text", bool: "True or False"}.get(item.type, "a number")
+    if item.type in (str, list) or (
+        wanted and not isinstance(value, wanted) and value not in item.choices
+    ):
+        kind = {str: "text", list: "text", bool: "True or False"}.get(item.type, "a number")
         raise InputError(f"{item.flag} takes {kind}, not {value!r}. {item.help}")
     return value
 
 
 def _run(source: Source, plan: _Plan, first: int | None, covariates: Sequence[str] | None) -> Data:
-    covariates = [covariates] if isinstance(covariates, str) else covariates
+    covariates = None if covariates is None else list(map(str, _listed(covariates)))
     chooses = any(item.name == "covariates" for item in inputs_of(plan.reader.function))
-    chosen = {"covariates": list(covariates)} if chooses and covariates is not None else {}
-    ledger = Ledger()
+    options = plan.options | (
+        {"covariates": covariates} if chooses and covariates is not None else {}
+    )
+    reading = source._recording(ledger := Ledger())
     try:
         # Sums of absurd numbers overflow; the data types then refuse what is not finite.
         with np.errstate(all="ignore"):
-            data = run(
-                plan.reader, source._recording(ledger), (Counts, Times), **plan.options | chosen
-            )
+            if plan.reader is _TABLE:
+                table = reading.table().where(options.get("where", ()))
+                for prepare in _steps("table"):
+                    table = prepare(table, options)
+                data = read_table(table, **options)
+            else:
+                data = run(plan.reader, reading, (Counts, Times), **options)
     except InputError as error:
         message = " ".join([str(error), *_other_sheets(source), *plan.notes])
         raise type(error)(message) from error.__cause__
@@ -215,8 +231,11 @@ def _run(source: Source, plan: _Plan, first: int | None, covariates: Sequence[st
         name=source.name if data.name == "data" else data.name,
         description="; ".join(filter(None, about)),
         notes=(*data.notes, *plan.notes),
+        roles=data.roles or ledger.roles,
+        left_out=data.left_out or ledger.rows(),
     )
-    data = placed(data, **plan.placing)  # type: ignore[arg-type]
+    for step in plan.after:
+        data = step(data)
     data = data if first is None else data.first(first)
     if not data.failures:
         empty = InputError(

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..._kernel.data.series import Array
 from ..._kernel.errors import InputError
+from ..._kernel.statement import Statement
 from . import numbers, roles
 from .covariates import increments_of
 from .table import Table
@@ -12,25 +13,25 @@ from .time_axis import Axis, read_axis
 
 
 def as_single_failures(table: Table, time: str | None, columns: dict[str, str]) -> Table | None:
-    """Where each row is one failure, and times tie or are a little out of order: the rows, sorted.
-
-    Such rows cannot be intervals, but they are failure times.
-    """
-    values = _loosely(table, next(iter(columns.values())))
+    """Rows that are each one failure, and cannot be intervals, as failure times."""
+    values = loosely(table, next(iter(columns.values())))
     steps = values if "count" in columns else np.diff(values, prepend=0)
     if time is None or (steps != 1).any() or table.holds(time) != "numbers":
         return None
     times = table.numbers(time)
     if (np.diff(times) > 0).all() or (times <= np.maximum.accumulate(times) / 2).any():
         return None
-    table.notes.append(
-        f"{time} does not rise in {np.sum(np.diff(times) <= 0)} rows. Each row is one failure, so "
-        f"{time} is sorted and read as failure times."
+    table._note(
+        Statement(
+            "data.time",
+            f"{time} does not rise in {np.sum(np.diff(times) <= 0)} rows. Each row is one "
+            f"failure, so {time} is sorted and read as failure times.",
+        )
     )
     return table.take(np.argsort(times, kind="stable"))
 
 
-def _loosely(table: Table, column: str) -> Array:
+def loosely(table: Table, column: str) -> Array:
     """A column's numbers, with NaN for other cells, to look at before it is read strictly."""
     return np.array([numbers.parse(cell) for cell in table.text(column)])
 
@@ -41,12 +42,12 @@ def read_counts(
     """The intervals and the count in each. `asked` says that the user named the columns."""
     table = _without_margins(table, time, columns, asked)
     try:
-        axis = read_axis(table, time)
+        axis = read_axis(table, time, "cumulative" not in columns)
     except InputError as error:
         if time is None or table.holds(time) != "numbers":
             raise
         times = table.numbers(time)
-        values = _loosely(table, next(iter(columns.values())))
+        values = loosely(table, next(iter(columns.values())))
         rising = np.diff(values)[np.diff(times) > 0]
         total = columns.get("count") if not asked else None
         if total and len(rising) > 4 and rising.min() >= 0 and rising.any():
@@ -63,26 +64,29 @@ def _without_margins(table: Table, time: str | None, columns: dict[str, str], as
     if len(table) < 3:
         return table
     column = next(iter(columns.values()))
-    counts = _loosely(table, column)
+    counts = loosely(table, column)
     times = table.text(time) if time else None
-    rows = range(len(table))
+    reasons = [""] * len(table)
     if "count" in columns and counts[-1] == counts[:-1].sum():
         numbered = [any(map(str.isdigit, cell)) for cell in (times or ())[-2:]]
         if times and (not times[-1] or numbered == [True, False]):
-            table.notes.append(f"Skipped the last row, which has no {time} and holds the total.")
-            rows = rows[:-1]
+            text = f"Skipped the last row, which has no {time} and holds the total."
+            table._note(Statement("data.skipped", text))
+            reasons[-1] = "totals"
         elif not times and counts[-1] > counts[:-1].max():
             doubt = f"The last {column} is the sum of the rest. If it is a total, delete that row"
             if len(table) > 5 and not asked:
                 raise table.error(
-                    column, rows[-1], f"{doubt}; if not, give {option('count', column)}."
+                    column, len(table) - 1, f"{doubt}; if not, give {option('count', column)}."
                 )
-            table.notes.append(f"{doubt}.")
+            table._note(Statement("data.columns", f"{doubt}."))
     _refuse_rows_to_come(table, column)
     if times and numbers.parse(times[0]) == 0 and counts[0] == 0:
-        table.notes.append(f"Skipped the first row, which marks the start: {time} is 0.")
-        rows = rows[1:]
-    return table.take(rows)
+        table._note(
+            Statement("data.skipped", f"Skipped the first row, which marks the start: {time} is 0.")
+        )
+        reasons[0] = "marks time 0"
+    return table.without(reasons)
 
 
 def _refuse_rows_to_come(table: Table, column: str) -> None:
@@ -120,19 +124,21 @@ def _counts(table: Table, columns: dict[str, str], asked: bool) -> Array:
         )
         if len(counts) > 4 and not roles.is_standard(column):
             raise InputError(f"{table.name}: {doubt}")
-        table.notes.append(doubt)
+        table.notes.append(Statement("data.columns", doubt))
     return counts
 
 
 def read_times(table: Table, columns: dict[str, str]) -> Array:
     """The time of each failure."""
     for column in roles.named(table.columns, "number"):
-        steps = np.diff(_loosely(table, column))
+        steps = np.diff(loosely(table, column))
         if (steps < 0).any():
             complaint = "the failures are out of order. Sort them, or split the series with --by."
             raise table.error(column, int(np.argmax(steps < 0)) + 1, complaint)
         if (steps > 1).any():
-            table.notes.append(f"{column} skips numbers, but each row is taken as one failure.")
+            table._note(
+                Statement("data.columns", f"{column} skips numbers, but each row is one failure.")
+            )
     if "gaps" in columns:
         column = columns["gaps"]
         gaps = table.numbers(column)

@@ -24,6 +24,7 @@ _TOTALS = {
     for spelling in (str.lower, str.upper, str.title, str.capitalize)
     for colon in ("", ":")
 }
+_ERRORS = "only error cells, such as #N/A or #REF!"
 _MISSING = re.compile(r"#.+|n/?a|nan|null|none|tbd|\?+", re.IGNORECASE)
 
 
@@ -40,7 +41,10 @@ def find_table(grid: Grid, names: str | None) -> Cells:
         filled = {number: row for number, row in filled.items() if number > at}
         skipped["the header again"] = [number for number, row in filled.items() if row == header]
         skipped["units"] = _units(filled)
-        skipped["below the table"] = _footer(filled) if len(header) > 1 else []
+        skipped["below the table"] = _footer(filled, header) if len(header) > 1 else []
+    skipped[_ERRORS] = list(itertools.takewhile(lambda n: _erring(filled[n]), reversed(filled)))[
+        ::-1
+    ]
     skipped["totals"] = [number for number, row in filled.items() if _is_total(row)]
     left_out = {number: why for why, numbers in skipped.items() for number in numbers}
     filled = {number: row for number, row in filled.items() if number not in left_out}
@@ -72,7 +76,11 @@ def find_table(grid: Grid, names: str | None) -> Cells:
             columns.setdefault(title, []).append(column)
         elif any(column):
             parts.append(f"a column without a name, which holds {quote(max(column))}")
-    note = Statement("data.skipped", f"Skipped {'; '.join(parts[:12])}.")
+    note = Statement(
+        "data.skipped",
+        f"Skipped {'; '.join(parts[:12])}.",
+        "warning" if skipped[_ERRORS] else "note",
+    )
     return Cells(grid, columns, list(filled), left_out, [*grid.notes, *[note] * bool(parts)])
 
 
@@ -118,13 +126,19 @@ def _units(rows: dict[int, Row]) -> list[int]:
     return [number] if len(words) > 1 or bracketed else []
 
 
-def _footer(rows: dict[int, Row]) -> list[int]:
-    """Lines of prose at the end."""
+def _erring(row: Row) -> bool:
+    return all(re.fullmatch(r"#[^\W\da-z]+[/\w]*[!?]?|Err:\d+|", cell) for cell in row)
+
+
+def _footer(rows: dict[int, Row], header: Row) -> list[int]:
+    """Lines of prose at the end, and cells far from the table."""
     found = []
     for number in reversed(rows):
         cells = [cell for cell in rows[number] if cell]
         apart = number - 1 not in rows and not re.search(r"\d$", cells[0])
-        if len(cells) > 1 or _values(cells) or not (apart or len(cells[0].split()) > 2):
+        prose = len(cells) == 1 and not _values(cells) and (apart or len(cells[0].split()) > 2)
+        beside = not any(cell for cell, title in zip(rows[number], header, strict=False) if title)
+        if not prose and not (beside and number - 1 not in rows):
             break
         found.append(number)
     return found[::-1]

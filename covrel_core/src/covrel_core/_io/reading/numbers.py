@@ -38,6 +38,12 @@ def parse(cell: str, marks: str = ".,") -> float:
     return math.nan
 
 
+def hours(cell: str) -> float:
+    """The hours in a length of time such as 41:30 or 7:15:00; NaN if it is none."""
+    parts = re.fullmatch(r"(\d{1,7}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", cell)
+    return int(parts[1]) + int(parts[2]) / 60 + float(parts[3] or 0) / 3600 if parts else math.nan
+
+
 def is_number(cell: str) -> bool:
     return math.isfinite(parse(cell))
 

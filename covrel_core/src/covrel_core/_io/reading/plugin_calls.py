@@ -21,9 +21,9 @@ def takes(reader: Any, source: object, notes: list[str]) -> bool:
 def run(reader: Any, source: Any, kinds: tuple[type, ...], /, **options: object) -> Any:
     try:
         result = reader.function(source, **options)
+    except InputError:
+        raise
     except Exception as error:
-        if isinstance(error, InputError) or owner(reader) is None:
-            raise
         raise PluginError(
             f"{_blame(reader)} failed on {source.name}. {type(error).__name__}: {error}"
         ) from error

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ..._kernel.data.series import Data
 from ..._kernel.plugins.inputs import inputs_of
 from .source import Source
+from .table import Table
 
 
 @dataclass(frozen=True)
@@ -27,3 +28,17 @@ class Reader:
 
     def _check(self) -> None:
         inputs_of(self.function)
+
+
+@dataclass(frozen=True)
+class ReadingStep:
+    """Work before the table reader, or after any reader.
+
+    `table(table, options)` gives the `Table` to read, and may change the table reader's `options`.
+    `data(data, **options)` gives the final data, and its options are typed as a reader's are.
+    """
+
+    name: str
+    _: KW_ONLY
+    table: Callable[[Table, dict[str, Any]], Table] | None = None
+    data: Callable[..., Data] | None = None

@@ -95,6 +95,11 @@ class Source:
         table._ledger.left_out |= {n: (why, cells.grid) for n, why in cells.skipped.items()}
         return table
 
+    def beside(self, other: object) -> Source:
+        """Open a second file, such as a timesheet, with this one's --date-order and --decimal."""
+        spelling = {k: v for k, v in self.whole._spelling.items() if k in ("date_order", "decimal")}
+        return replace(Source.open(other), _spelling=spelling)
+
     def converted(
         self,
         rows: Iterable[Iterable[object]],

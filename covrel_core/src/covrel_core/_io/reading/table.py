@@ -7,7 +7,7 @@ import functools
 import itertools
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -15,8 +15,8 @@ import numpy as np
 from ..._kernel.data.series import Array
 from ..._kernel.errors import InputError
 from ..._kernel.statement import Statement
-from . import dates, numbers
-from .grid import Grid
+from . import dates, numbers, roles
+from .grid import Grid, cell_text
 from .text import fold, key, listing, quote
 
 _ORDER_NAMES = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -114,6 +114,10 @@ class Table:
             )
         return found
 
+    def suggests(self, column: str) -> str | None:
+        """The role that a `column`'s name suggests, such as "count", "gaps" or "date"; or None."""
+        return roles.role(self.column(column))
+
     def text(self, column: str) -> list[str]:
         """The cells of a column."""
         first, *others = self._repeats(column)
@@ -137,11 +141,11 @@ class Table:
         return "text" if sample else "nothing"
 
     def numbers(self, column: str) -> Array:
-        """A column as finite numbers. Any other cell is an `InputError` that names it."""
+        """A column as finite numbers, with 7:30 as 7.5. Any other cell is an `InputError`."""
         cells = self.text(column)
         distinct = dict.fromkeys(cells)
         marks = self._cells.decimal or self._decimal_marks(column, cells, distinct)
-        parsed = {cell: numbers.parse(cell, marks) for cell in distinct}
+        parsed = {c: numbers.hours(c) if ":" in c else numbers.parse(c, marks) for c in distinct}
         values = np.array([parsed[cell] for cell in cells], dtype=float)
         if not np.isfinite(values).all():
             raise self._unreadable(column, int(np.argmin(np.isfinite(values))), "a number")
@@ -154,7 +158,12 @@ class Table:
         """A column as `datetime64[us]`, in UTC where zones are given. An empty cell may be NaT."""
         cells = self.text(column)
         if any(cells) and all(dates.SERIAL.fullmatch(cell) for cell in cells if cell):
-            self._spelt(f"The numbers in {column} are read as a spreadsheet's serial dates.")
+            self._note(
+                Statement(
+                    "data.spelling",
+                    f"The numbers in {column} are read as a spreadsheet's serial dates.",
+                )
+            )
             cells = [cell and dates.from_serial(cell) for cell in cells]
         elif "month" in column.lower() and all(map(dates.SHORT_MONTH.fullmatch, cells)):
             cells = list(map(dates.from_short_month, cells))
@@ -173,7 +182,12 @@ class Table:
                 )
                 raise self._unreadable(column, row, f"a date {like}")
         if len(zoned) > 1:
-            self._spelt(f"Only some dates in {column} have a time zone. The rest are taken as UTC.")
+            self._note(
+                Statement(
+                    "data.spelling",
+                    f"Only some dates in {column} have a time zone. The rest are taken as UTC.",
+                )
+            )
         return np.array(ticks, dtype="datetime64[us]")
 
     def take(self, rows: Iterable[int]) -> Table:
@@ -181,6 +195,15 @@ class Table:
         taken = Table(self.name, self._cells, [self._rows[row] for row in rows], self.notes)
         taken.columns, taken._ledger = self.columns, self._ledger
         return taken
+
+    def with_column(self, name: str, values: Iterable[object]) -> Table:
+        """This table with `values`, one for each row, in a column that is added or replaced."""
+        column, table = [""] * len(self._cells.row_numbers), self.take(range(len(self)))
+        for row, value in zip(self._rows, values, strict=True):
+            column[row] = cell_text(value)
+        table._cells = replace(self._cells, columns=self._cells.columns | {name: [column]})
+        table.columns = tuple(dict.fromkeys([*self.columns, name]))
+        return table
 
     def without(self, reasons: Iterable[str]) -> Table:
         """The rows whose reason is empty. The others are recorded as left out, each for its own."""
@@ -241,12 +264,9 @@ class Table:
         repeats = self._cells.columns[self.column(column)]
         return [[repeat[row] for row in self._rows] for repeat in repeats]
 
-    def _note(self, note: str) -> None:
+    def _note(self, note: Statement) -> None:
         if note not in self.notes:
             self.notes.append(note)
-
-    def _spelt(self, text: str) -> None:
-        self._note(Statement("data.spelling", text))
 
     def _unreadable(self, column: str, row: int, kind: str) -> InputError:
         cell = self.text(column)[row]
@@ -270,9 +290,12 @@ class Table:
                 "--decimal comma. Give one of the two.",
             )
         if "," in doubtful:
-            self._spelt(
-                f"{quote(doubtful)} in {column} is read as {point}. For {comma}, give "
-                "--decimal comma."
+            self._note(
+                Statement(
+                    "data.spelling",
+                    f"{quote(doubtful)} in {column} is read as {point}. For {comma}, give "
+                    "--decimal comma.",
+                )
             )
         return ".,"
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..._kernel.data.clock import Clock
 from ..._kernel.data.series import Array
-from . import roles
-from .dates import SHORT_MONTH
+from ..._kernel.statement import Statement
+from . import dates, roles
 from .table import Table
 from .text import option, quote
 
@@ -18,7 +18,7 @@ _BY_ROW = "To take each row as one interval, give --time none."
 
 @dataclass(frozen=True)
 class Axis:
-    """The rows in order of time, and the end of each one's interval."""
+    """The rows in order of time, and the end of each one's interval, which rows may share."""
 
     table: Table
     times: Array
@@ -26,34 +26,47 @@ class Axis:
     description: str
 
 
-def read_axis(table: Table, column: str | None) -> Axis:
+def read_axis(table: Table, column: str | None, additive: bool) -> Axis:
+    """`additive` says that each row holds its own count, and no running total."""
     if column is None:
         for series in roles.named(table.columns, "series"):
             if 1 < len(set(table.lists(series))) <= len(table) / 3:
-                table.notes.append(f"If each {series} is a series, give {option('by', series)}.")
+                table._note(
+                    Statement(
+                        "data.columns",
+                        f"If each {series} is a series, give {option('by', series)}.",
+                    )
+                )
         rows = np.arange(1.0, len(table) + 1)
         return Axis(table, rows, Clock("interval"), "each row is one interval")
     if table.holds(column) == "dates" or _dates_by_name(table, column):
-        return _dated(table, column)
+        return _dated(table, column, additive)
     labelled = table.holds(column) == "text"
     values = _labels(table, column) if labelled else table.numbers(column)
     if (values < 0).any():
         raise table.error(column, int(np.argmax(values < 0)), "a time cannot be negative.")
-    table, times = _in_order(table, column, values)
+    table, times = _in_order(table, column, values, additive, dated=False)
     periods = labelled or roles.role(column) in ("period", "date")
     step = _step(times)
     if periods:
         _note_holes(table, column, times)
     longest = np.diff(times).max(initial=step)
     if times[0] == 0 or (periods and times[0] > longest * 1.000001):
-        table.notes.append(
-            f"{column} starts at {times[0]:g}. That row is taken as the first interval, "
-            f"from time 0 to {step:g}."
+        table._note(
+            Statement(
+                "data.time",
+                f"{column} starts at {times[0]:g}. That row is taken as the first interval, "
+                f"from time 0 to {step:g}.",
+            )
         )
         times = times - times[0] + step
     elif len(times) > 2 and times[0] > 5 * longest:
-        table.notes.append(
-            f"The first interval runs from 0 to {times[0]:g}, far longer than any other. {_BY_ROW}"
+        table._note(
+            Statement(
+                "data.time",
+                f"The first interval runs from 0 to {times[0]:g}, far longer than any other. "
+                f"{_BY_ROW}",
+            )
         )
     by_row = np.array_equal(times, np.arange(1, len(times) + 1))
     unit = roles.unit(column) or ("interval" if by_row else "time unit")
@@ -64,7 +77,7 @@ def _dates_by_name(table: Table, column: str) -> bool:
     """Whether a calendar column holds what elsewhere is no date: 45382, 202403 or Mar-24."""
     form = re.compile(r"(19|20)\d{6}|[34]\d{4}|5[0-4]\d{3}|1\d{9}(\d{3})?")
     calendar = roles.role(column) in ("date", "period")
-    if roles.unit(column) == "month" and all(map(SHORT_MONTH.fullmatch, table.text(column))):
+    if roles.unit(column) == "month" and all(map(dates.SHORT_MONTH.fullmatch, table.text(column))):
         return True
     return calendar and all(map(form.fullmatch, table.text(column)))
 
@@ -81,48 +94,61 @@ def _labels(table: Table, column: str) -> Array:
 
 
 def _step(times: Array) -> float:
-    gaps = np.sort(np.diff(times))
+    gaps = np.sort(np.diff(np.unique(times)))
     return float(gaps[(len(gaps) - 1) // 2]) if len(gaps) else 1.0
 
 
-def _in_order(table: Table, column: str, times: Array) -> tuple[Table, Array]:
+def _in_order(
+    table: Table, column: str, times: Array, additive: bool, dated: bool
+) -> tuple[Table, Array]:
     gaps = np.diff(times)
     if (gaps > 0).all():
         return table, times
-    order = np.argsort(times)
-    steps = np.diff(times[order])
+    order = np.arange(len(times))[::-1] if (gaps <= 0).all() else np.argsort(times, kind="stable")
+    steps, cells = np.diff(times[order]), table.text(column)
     # Any other disorder is more likely a slip of the pen, or several series, than a sort.
-    if (gaps < 0).all() or (steps[0] > 0 and np.allclose(steps, steps[0], atol=0)):
-        table.notes.append(f"The rows are put in order of {column}.")
+    ordered = (gaps <= 0).all() or (gaps >= 0).all()
+    if steps.all() and (ordered or np.allclose(steps, steps[0], atol=0)):
+        table._note(Statement("data.time", f"The rows are put in order of {column}."))
         return table.take(order), times[order]
-    row = int(np.argmax(gaps <= 0)) + 1
-    cells = table.text(column)
-    remedy = f"Correct the cell, or sort the rows. {_BY_ROW}"
-    for other in table.columns:
+    remedy, adds_up = (
+        f"Correct the cell, or sort the rows. {_BY_ROW * (not dated)}",
+        dated and ordered,
+    )
+    for other in table.columns if len(set(cells)) < 0.8 * len(table) else ():
         groups = table.lists(other)
         apart = len(set(zip(groups, cells, strict=True))) == len(table)
-        if apart and 1 < len(set(groups)) <= len(table) / 3 and len(set(cells)) < 0.8 * len(table):
-            remedy = (
-                f"The rows look like several series: give {option('by', other)} for all, or "
-                f"{option('where', f'{other}={groups[0][0] if groups[0] else str()}')} for one."
-            )
+        if apart and 1 < len(set(groups)) <= len(table) / 3:
+            one = option("where", f"{other}={''.join(groups[0][:1])}")
+            remedy = f"The rows look like several series: give {option('by', other)} for all, "
+            remedy += f"or {one} for one."
+            adds_up = additive and roles.words(other) in ("severity", "priority")
             break
+    if adds_up and steps.any():
+        row = int(order[np.argmin(steps) + 1])
+        text = f"{quote(cells[row])} stands on several rows. All such rows are added up."
+        table._note(Statement("data.time", str(table.error(column, row, text))))
+        return table.take(order), times[order]
+    row = int(np.argmax(gaps < 0 if dated and not ordered else gaps <= 0)) + 1
     complaint = f"{quote(cells[row])} does not come after {quote(cells[row - 1])}. {remedy}"
-    raise table.error(column, row, complaint)
+    raise table.error(column, row, complaint.rstrip())
 
 
 def _note_holes(table: Table, column: str, times: Array) -> None:
-    odd = ~np.isclose(np.diff(times), _step(times), atol=0)
+    odd = ~np.isclose(np.diff(times), _step(times), atol=0) & (np.diff(times) > 0)
     if odd.any():
         cells, row = table.text(column), int(np.argmax(odd))
-        table.notes.append(
-            f"{column} is not evenly spaced, first from {quote(cells[row])} to "
-            f"{quote(cells[row + 1])}. Each row is taken to cover all the time since the row "
-            f"before. {_BY_ROW}"
+        table._note(
+            Statement(
+                "data.time",
+                f"{column} is not evenly spaced, first from {quote(cells[row])} to "
+                f"{quote(cells[row + 1])}. Each row is taken to cover all the time since the row "
+                f"before. {_BY_ROW}",
+            )
         )
 
 
-def _dated(table: Table, column: str) -> Axis:
+def _dated(table: Table, column: str, additive: bool) -> Axis:
     moments = table.dates(column)
     cells = table.text(column)
     if all(re.match(r"\d{4}-\d\d-\d\d[T ]00:00(:00)? ?[+-]", cell) for cell in cells):
@@ -143,7 +169,7 @@ def _dated(table: Table, column: str) -> Axis:
         u for u, size in units.items() if np.allclose(elapsed / size, (elapsed / size).round())
     )
     unit = next(whole, "day") if len(table) > 1 else "day"
-    table, times = _in_order(table, column, (elapsed / units[unit]).round(9))
+    table, times = _in_order(table, column, (elapsed / units[unit]).round(9), additive, dated=True)
     _note_holes(table, column, times)
     step = _step(times)
     first: datetime = moments.min().item()

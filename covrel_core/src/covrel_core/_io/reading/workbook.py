@@ -2,7 +2,9 @@
 
 import contextlib
 import io
+import os
 import re
+import threading
 import zipfile
 from collections.abc import Iterator
 from typing import Any
@@ -14,6 +16,8 @@ from .limits import check_size
 from .text import fold, listing, printable
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]+)(\d+)"[^<>]*(?<!/)><(?!/)')
+_ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^<>]*\bt="e")[^<>]*?\br="[A-Z]+(\d+)"')
+_STDERR = threading.Lock()
 
 
 def is_workbook(content: bytes) -> bool:
@@ -22,13 +26,13 @@ def is_workbook(content: bytes) -> bool:
 
 def sheet_names(name: str, content: bytes) -> list[str]:
     """The visible sheets that hold anything."""
-    with _opened(name, content) as book:
+    with _opened(name, content) as (book, _):
         return _filled(book)
 
 
 def read_sheet(name: str, content: bytes, wanted: str | None) -> Grid:
     """The cells of a sheet, by default the first."""
-    with _opened(name, content) as book:
+    with _opened(name, content) as (book, erring):
         if wanted is None:
             chosen, *others = _filled(book) or book.sheet_names[:1]
         else:
@@ -45,6 +49,11 @@ def read_sheet(name: str, content: bytes, wanted: str | None) -> Grid:
         "data.sheet", f"This is the first sheet. --sheet reads: {listing(others, 50)}."
     )
     cells = collect(name, (map(cell_text, row) for row in values))
+    # calamine gives an error cell as an empty one. Only xlsx shows otherwise where they are.
+    for row in range(max(cells, default=0) + 1, len(values) + 1) if erring is None else erring:
+        if row <= len(values) and row not in cells:
+            cells[row] = ("#N/A",) * len(values[0])
+    cells = dict(sorted(cells.items()))
     return Grid(f"{name}, sheet {printable(chosen)}", cells, notes=(note,) * bool(others))
 
 
@@ -60,13 +69,14 @@ def _filled(book: Any) -> list[str]:
 
 
 @contextlib.contextmanager
-def _opened(name: str, content: bytes) -> Iterator[Any]:
+def _opened(name: str, content: bytes) -> Iterator[tuple[Any, set[int] | None]]:
     from python_calamine import CalamineWorkbook
 
     try:
-        if content.startswith(b"PK"):
-            _check_unpacked(name, content)
-        yield CalamineWorkbook.from_filelike(io.BytesIO(content))
+        zipped = content.startswith(b"PK")
+        erring = _scan(name, content) if zipped else None
+        with contextlib.nullcontext() if zipped else _without_stderr():
+            yield CalamineWorkbook.from_filelike(io.BytesIO(content)), erring
     except (InputError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException:  # a panic in calamine is no Exception
@@ -76,17 +86,32 @@ def _opened(name: str, content: bytes) -> Iterator[Any]:
         ) from None
 
 
-def _check_unpacked(name: str, content: bytes) -> None:
+@contextlib.contextmanager
+def _without_stderr() -> Iterator[None]:
+    """On a damaged xls, calamine prints its panic past Python's own `sys.stderr`."""
+    with _STDERR, open(os.devnull, "wb") as nowhere, open(os.dup(2), "wb") as kept:
+        os.dup2(nowhere.fileno(), 2)
+        try:
+            yield
+        finally:
+            os.dup2(kept.fileno(), 2)
+
+
+def _scan(name: str, content: bytes) -> set[int] | None:
+    """Checks the size, and gives the rows of an xlsx that hold an error cell on any sheet."""
+    erring: set[int] = set()
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_size(f"{name}, unpacked,", bytes=sum(part.file_size for part in archive.infolist()))
         for part in archive.namelist():
             # calamine fills the whole rectangle, so one stray cell far away can exhaust memory.
             rows, letters = 0, set()
-            for cell in _FILLED_CELL.finditer(archive.read(part)):
+            for cell in _FILLED_CELL.finditer(xml := archive.read(part)):
                 rows = max(rows, int(cell[2]))
                 letters.add(cell[1])
             columns = max(map(_column_number, letters), default=0)
             check_size(f"{name}, up to its farthest filled cell,", cells=rows * columns)
+            erring.update(map(int, _ERROR_CELL.findall(xml) if b't="e"' in xml else ()))
+        return None if "content.xml" in archive.namelist() else erring
 
 
 def _column_number(letters: bytes) -> int:

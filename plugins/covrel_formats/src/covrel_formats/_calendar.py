@@ -6,11 +6,9 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Annotated
 
-from ..._kernel.data.clock import Clock
-from ..._kernel.data.series import Data, Times
-from ..._kernel.errors import InputError
-from ..._kernel.statement import Statement
-from .text import quote
+from covrel_core import Clock, Data, InputError, Statement, Times
+
+from ._cells import quote
 
 _UNITS = ("hour", "day", "week", "month", "quarter", "year", "minute", "second")
 

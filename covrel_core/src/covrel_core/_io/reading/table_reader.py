@@ -8,42 +8,44 @@ import numpy as np
 from ..._kernel.data.clock import Clock
 from ..._kernel.data.series import Counts, Data, Times
 from ..._kernel.errors import InputError
-from . import numbers, roles
+from . import roles
 from .covariates import is_total_of, read_covariates
-from .failures import as_single_failures, read_counts, read_times
-from .source import Source
+from .failures import as_single_failures, loosely, read_counts, read_times
 from .table import Table
 from .text import fold, listing, option
 
-WHERE_HELP = "Keep the rows with COLUMN=VALUE, or with COLUMN!=VALUE. May be repeated."
+_WHERE = "Keep the rows with COLUMN=A,B or COLUMN!=A; * stands for any text. May be repeated."
+_ROLES = {"count": "counts", "cumulative": "cumulative counts", "failure_times": "failure times"}
 
 
 def read_table(
-    source: Source,
+    table: Table,
     *,
     time: Annotated[str | None, "The column of times or dates of counts, or none."] = None,
-    count: Annotated[str | None, "The column of failures in each interval."] = None,
-    cumulative: Annotated[str | None, "The column of failures so far."] = None,
+    count: Annotated[Sequence[str], "The column of failures in each interval; A,B adds up."] = (),
+    cumulative: Annotated[Sequence[str], "The column of failures so far; A,B adds up."] = (),
     failure_times: Annotated[str | None, "The column of the time of each failure."] = None,
     gaps: Annotated[str | None, "The column of times between failures."] = None,
     end: Annotated[float | None, "When observation ended, if after the last failure time."] = None,
     increments: Annotated[
         Sequence[str], "A running total whose rise in each row is a covariate. May be repeated."
     ] = (),
-    where: Annotated[Sequence[str], WHERE_HELP] = (),
+    where: Annotated[Sequence[str], _WHERE] = (),
     covariates: Sequence[str] | None = None,
 ) -> Data:
-    """Any table with a column of counts, failure times or times between failures."""
-    table = source.table().where(where)
-    given = {"count": count, "cumulative": cumulative, "failure_times": failure_times, "gaps": gaps}
+    """The data in the rows that `where` has chosen."""
+    if len(count) > 1 or len(cumulative) > 1:
+        raise InputError("To add up several columns, install covrel-formats.")
+    given = {"count": "".join(count), "cumulative": "".join(cumulative)}
+    given |= {"failure_times": failure_times or "", "gaps": gaps or ""}
     columns = {role: table.column(name) for role, name in given.items() if name}
     counted = bool(count or cumulative)
     if counted and (failure_times or gaps):
         raise InputError("Give --count or --cumulative, or else --failure-times or --gaps.")
     columns = columns or _failure_columns(table)
     # A column by which the rows were chosen says nothing more.
-    used = [table.column(condition.partition("=")[0].removesuffix("!")) for condition in where]
-    used = [column for column in used if len(set(table.lists(column))) == 1]
+    chosen = (table.find(condition.partition("=")[0].removesuffix("!")) for condition in where)
+    used = [column for column in chosen if column and len(set(table.lists(column))) == 1]
     used += columns.values()
     parts = [f"rows with {listing(where)}"] if where else []
     column = None
@@ -63,18 +65,22 @@ def read_table(
         axis, counts = read_counts(table, column, columns, counted)
         table, times, clock = axis.table, axis.times, axis.clock
         parts += [axis.description]
+        table.assign(column, "time")
     else:
         times, counts = read_times(table, columns), None
         clock = Clock(next(filter(None, map(roles.unit, columns.values())), "time unit"))
         used += roles.named(table.columns, "number")
-    what = {"count": "counts", "cumulative": "cumulative counts", "failure_times": "failure times"}
-    parts += [f"{what.get(role, role)} from {column}" for role, column in columns.items()]
+    for role, name in columns.items():
+        parts.append(f"{_ROLES.get(role, role)} from {name}")
+        table.assign(name, _ROLES.get(role, role))
     found, more = read_covariates(table, used, np.diff(times, prepend=0), covariates, increments)
     about = {"name": table.name, "description": "; ".join(parts + more), "clock": clock}
-    about |= {"covariates": found, "notes": tuple(table.notes)}
+    about |= {"notes": tuple(table.notes)}
     if counts is None:
-        return Times(times, end, **about)  # type: ignore[arg-type]
-    return Counts(counts, times, **about)  # type: ignore[arg-type]
+        return Times(times, end, covariates=found, **about)  # type: ignore[arg-type]
+    times, starts = np.unique(times, return_index=True)  # rows of one date are one interval
+    found = {name: np.add.reduceat(values, starts) for name, values in found.items()}
+    return Counts(np.add.reduceat(counts, starts), times, covariates=found, **about)  # type: ignore[arg-type]
 
 
 def _failure_columns(table: Table) -> dict[str, str]:
@@ -133,6 +139,6 @@ def _time_column(table: Table, given: str | None, used: list[str]) -> str | None
         return max(named, key=lambda column: len(set(table.lists(column))))
     # "Hours" is the time if it always rises, and otherwise the effort in each interval.
     for column in roles.named(table.columns, "elapsed"):
-        if len(table) > 5 and (np.diff(list(map(numbers.parse, table.text(column)))) > 0).all():
+        if len(table) > 5 and (np.diff(loosely(table, column)) > 0).all():
             return column
     return None

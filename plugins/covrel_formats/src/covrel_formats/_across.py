@@ -1,0 +1,96 @@
+"""Turns a table whose days or weeks run across the columns."""
+
+import itertools
+import re
+
+from covrel_core import Source, Statement
+
+_TOP = 30  # the rows among which the days are looked for
+_DATE = re.compile(
+    r"\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4}日?( [\d:]{5,8})?|\d{4}[-/ ][WQ]?\d\d?|20\d{6}|\d\d?/\d\d?"
+    r"|(\d\d?[-/ .]+)?[^\W\d]{3,9}[-/ .]+\d{1,4}(,? \d{4})?|\d\d?[-/ .]+[^\W\d]{3,9}\.?"
+)
+_PERIOD = re.compile(r"(w|wk|week|cw|kw|d|day|month|sprint|iteration|t) ?\.?(\d{1,3})", re.I)
+_AXIS = re.compile(r"(test )?(t|time|week|wk|day|month|sprint|period|interval)s?( no\.?)?", re.I)
+_MONTH = re.compile(r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*", re.I)
+_FAILURES = re.compile(r"^c?fc$|fault|failure|defect|bug|error", re.I)
+_NUMBER = re.compile(r"[-+]?[\d.,: ]*\d%?")
+
+
+def accepts(source: Source) -> bool:
+    return bool(source.content) and _axis(source) is not None
+
+
+def convert(source: Source) -> Source:
+    rows = source.rows()
+    top, places = _axis(source) or (0, range(0))
+    names, series = [_name(rows[top], places) or _axis_name(rows[top][places[0]])], [rows[top]]
+    others = []
+    for number, row in rows.items():
+        if number > top and _name(row, places) and any(row[places.start : places.stop]):
+            names.append(_name(row, places))
+            series.append(row)
+        elif number != top:
+            others.append(str(number))
+    turned = ([row[at] if at < len(row) else "" for row in series] for at in places)
+    text = f"Time runs across row {top}, so each column is read as a row."
+    if others:
+        text += f" Skipped the rows outside the table: {', '.join(others[:12])}."
+    if totals := [cell for cell in rows[top][places.stop :] if cell]:
+        text += f" Skipped the columns from {totals[0][:40]!r} on."
+
+    def place(number: int) -> str:
+        return f"under {rows[top][places[number - 1]]!r}"
+
+    return source.converted(turned, names, [Statement("data.time", text)], place)
+
+
+def _axis(source: Source) -> tuple[int, range] | None:
+    """The row that holds the time, and its places, if rows of named figures stand below it."""
+    top = list(itertools.islice(source.rows().items(), 2 * _TOP))
+    for at, (number, row) in enumerate(top[:_TOP]):
+        for places in (_times(source, row, start) for start in range(1, min(len(row), 5))):
+            below = [other for _, other in top[at + 1 :] if _name(other, places)]
+            if places and any(_figures(other, places) for other in below[:3]):
+                return number, places
+    return None
+
+
+def _times(source: Source, row: tuple[str, ...], start: int) -> range:
+    """The run of dates or periods from `start`, if nothing but totals and remarks follows it."""
+    numbered = any(map(_AXIS.fullmatch, row[:start]))
+    for form in (_DATE, _PERIOD, _MONTH, *[_NUMBER] * numbered):
+        cells = list(itertools.takewhile(form.fullmatch, row[start:]))
+        rest = [cell for cell in row[start + len(cells) :] if cell]
+        if len(set(cells)) == len(cells) > max(3, 2 * len(rest)) and not re.search(
+            r"\d", str(rest)
+        ):
+            # An upright table's header may hold Tester 1 to Tester 9, or T1 to T9.
+            upright = any(map(_FAILURES.search, [*row[1:start], *rest])) or row[0] in (
+                "FC",
+                "IF",
+                "FT",
+            )
+            if not upright and (form is not _DATE or _are_dates(source, cells)):
+                return range(start, start + len(cells))
+    return range(0)
+
+
+def _are_dates(source: Source, cells: list[str]) -> bool:
+    rows = ([cell, f"{cell} 2004"] for cell in cells)
+    table = source.converted(rows, ["with its year", "without"]).table()
+    return cells[0].isdecimal() or "dates" in map(table.holds, table.columns)
+
+
+def _figures(row: tuple[str, ...], places: range) -> bool:
+    cells = row[places.start : places.stop]
+    return 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in cells) > len(places)
+
+
+def _name(row: tuple[str, ...], places: range) -> str:
+    labels = [cell for cell in row[: places.start] if cell and not _NUMBER.fullmatch(cell)]
+    return " ".join(labels)
+
+
+def _axis_name(first: str) -> str:
+    return "Date" if _DATE.fullmatch(first) else "Period"

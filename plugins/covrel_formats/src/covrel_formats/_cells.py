@@ -1,0 +1,41 @@
+"""A look at cells before they are read strictly, and how messages quote them."""
+
+import re
+
+import numpy as np
+from covrel_core import Table
+from numpy.typing import NDArray
+
+FAILURE_OPTIONS = ("count", "cumulative", "failure_times", "gaps")  # each is also a column's role
+
+
+def loosely(table: Table, column: str) -> NDArray[np.float64]:
+    """A column's plain whole numbers, with NaN for other cells."""
+    found = (re.fullmatch(r"(\d{1,15})([.,]00?)?", "".join(row)) for row in table.lists(column))
+    return np.array([float(match[1]) if match else np.nan for match in found])
+
+
+def named(table: Table, *roles: str) -> list[str]:
+    """The columns whose names suggest these roles, in the order of the roles."""
+    suggested = {column: table.suggests(column) for column in table.columns}
+    return [column for role in roles for column in table.columns if suggested[column] == role]
+
+
+def failure_columns(table: Table) -> list[str]:
+    return [column for column in named(table, *FAILURE_OPTIONS) if table.holds(column) == "numbers"]
+
+
+def dropped(table: Table, *columns: str) -> Table:
+    table = table.take(range(len(table)))
+    table.columns = tuple(column for column in table.columns if column not in columns)
+    return table
+
+
+def quote(text: str) -> str:
+    return repr(text[:40])
+
+
+def option(name: str, value: str) -> str:
+    """An option as it is typed in a shell."""
+    typed = value if re.fullmatch(r"[\w.,=/-]+", value) else f'"{value}"'
+    return f"--{name.replace('_', '-')} {typed}"

@@ -1,0 +1,78 @@
+"""`covrel read`: the data as they were understood."""
+
+from collections import defaultdict
+
+import covrel_core as cr
+from covrel_core import cli
+from covrel_core.text import counted, number
+
+from ._clean_csv import dated, table_for_csv
+
+_FIRST, _LAST, _EXAMPLES, _MOST = 10, 5, 3, 10  # what a screen shows
+
+
+@cli.data_command("read", models=False)
+def read(job: cli.Job) -> cli.Output:
+    """Show the data as they were understood: each column's role, and every row left out.
+
+    With --format csv, write them as a clean table that reads back as the same data.
+    """
+    data = job.data
+    table = dated(data)
+    shown, size = table, []
+    if job.top is None and data.n > 2 * (_FIRST + _LAST):
+        shown = table.iloc[[*range(_FIRST), *range(-_LAST, 0)]]
+        text = f"These are the first {_FIRST} and last {_LAST} of {data.n:,} rows; --top N shows N."
+        size = [cr.Statement("data.rows", text)]
+    values = {
+        "unit": data.clock.unit,
+        "origin": data.clock.origin,
+        "end": data.end,
+        "idle": data.idle,
+        "roles": dict(data.roles),
+        "left_out": [{"row": n, "why": why, "cells": cells} for n, why, cells in data.left_out],
+        "rows": table,
+    }
+    sentences = [*size, _clock(data), *_roles(data), *_left_out(data)]
+    return cli.Output(lambda: table_for_csv(data), values, shown=shown, sentences=sentences)
+
+
+def _clock(data: cr.Data) -> cr.Statement:
+    origin = data.clock.origin
+    text = f"Observed for {counted(data.end, data.clock.unit, 5)}"
+    text += f" from {origin:%Y-%m-%d}" if origin else ""
+    if data.idle:
+        text += "; idle " + _few([f"from {number(a)} to {number(b)}" for a, b in data.idle])
+    return cr.Statement("data.time", f"{text}.")
+
+
+def _roles(data: cr.Data) -> list[cr.Statement]:
+    columns = defaultdict(list)
+    for column, role in data.roles.items():
+        columns[role].append(column)
+    return [
+        cr.Statement("data.columns", f"Column{'s' * (len(names) > 1)} {_few(names)}: {role}.")
+        for role, names in columns.items()
+    ]
+
+
+def _left_out(data: cr.Data) -> list[cr.Statement]:
+    rows = defaultdict(list)
+    for row, why, cells in data.left_out:
+        rows[why].append((row, cells))
+    if not rows:
+        return [cr.Statement("data.skipped", "No row was left out.")]
+    lines = []
+    for why, found in sorted(rows.items(), key=lambda item: -len(item[1]))[:_MOST]:
+        numbers = _few([str(row) for row, _ in found], _EXAMPLES * 2)
+        lines.append(
+            f"Left out as {why}: row{'s' * (len(found) > 1)} {numbers}. First: {found[0][1]!r}"
+        )
+    lines.append(
+        f"In all, {counted(len(data.left_out), 'row', 7)} left out. --format json lists each."
+    )
+    return [cr.Statement("data.skipped", line) for line in lines]
+
+
+def _few(items: list[str], most: int = _MOST) -> str:
+    return ", ".join(items[:most]) + f" and {len(items) - most:,} more" * (len(items) > most)

@@ -1,0 +1,98 @@
+"""Tells counts from serial numbers and running totals, even where a cell is mistyped."""
+
+import re
+from typing import Any
+
+import numpy as np
+from covrel_core import InputError, Statement, Table
+
+from ._cells import FAILURE_OPTIONS, dropped, failure_columns, loosely, named, option, quote
+
+_TIME = re.compile(r"time|interval|duration|elapsed|sec|min|hour|hrs|day|cpu|^t$", re.IGNORECASE)
+_BETWEEN = re.compile(r"inter|between|since (the )?(last|prev)|gap", re.IGNORECASE)
+
+
+def one_failure_a_row(table: Table, options: dict[str, Any]) -> Table:
+    """Where a column named like counts only numbers the failures, find their times."""
+    if any(map(options.get, (*FAILURE_OPTIONS, "time"))) or table.find("FC", "CFC"):
+        return table
+    failures = failure_columns(table)
+    counts = [column for column in failures if table.suggests(column) == "count"]
+    serials = counts if failures else named(table, "number")
+    if len(serials) != 1 or named(table, "cumulative"):
+        return table
+    serial, numbers = serials[0], loosely(table, serials[0])
+    rows = table.take(range(len(table))[:: -1 if len(table) > 9 and numbers[-1] == 1 else 1])
+    if (slips := _slips_in_numbering(rows, serial)) is None:
+        return table
+    for row in slips[:3]:
+        slip = f"{quote(rows.text(serial)[row])} breaks the numbering. Each row is one failure."
+        rows.notes.append(Statement("data.columns", str(rows.error(serial, row, slip)), "doubt"))
+    rows.assign(serial, "failure number")
+    rows = dropped(rows, serial)
+    return rows if len(failures) > 1 else _with_times(rows, serial, options)
+
+
+def _slips_in_numbering(table: Table, column: str) -> list[int] | None:
+    """The rows that break 1, 2, 3, …; None if the column is no numbering."""
+    values = loosely(table, column)
+    offsets = np.nan_to_num(values - np.arange(len(values)), nan=-1)
+    wrong = offsets != (np.median(offsets) if len(values) > 9 else 1)
+    running_total = wrong.any() and (np.diff(values) >= 0).all()
+    numbering = len(values) > 4 and wrong.mean() <= 0.2 and not running_total
+    return np.flatnonzero(wrong).tolist() if numbering else None
+
+
+def _with_times(table: Table, serial: str, options: dict[str, Any]) -> Table:
+    found = {}
+    for column in table.columns:
+        if table.holds(column) == "dates":
+            found[column] = "reader tracker --created"
+        elif table.holds(column) == "numbers" and _slips_in_numbering(table, column) is None:
+            rising = np.mean(np.diff(table.numbers(column)) >= 0) > 0.8
+            found[column] = "failure_times" if rising else "gaps"
+    timed = [c for c, role in found.items() if role in FAILURE_OPTIONS and _TIME.search(c)]
+    if len(timed) == 1 and (found[timed[0]] == "failure_times" or _BETWEEN.search(timed[0])):
+        options[found[timed[0]]] = timed[0]
+        return table if found[timed[0]] == "gaps" else _sorted(table, timed[0])
+    choices = " or ".join(option(role, column) for column, role in found.items())
+    remedy = f"If each row is one failure, give {choices}. " * bool(found)
+    raise InputError(
+        f"{table.name}: {serial} only numbers the rows. {remedy}If it is a running total all the "
+        f"same, give {option('cumulative', serial)}; if counts, {option('count', serial)}."
+    )
+
+
+def _sorted(table: Table, column: str) -> Table:
+    times = table.numbers(column)
+    falls = np.flatnonzero(np.diff(times) < 0) + 1
+    if not len(falls):
+        return table
+    if (times <= np.maximum.accumulate(times) / 2)[falls].any():
+        raise table.error(
+            column, falls[0], "the time falls far back. Correct it, or the one above."
+        )
+    text = str(table.error(column, falls[0], "the time falls, so the failures are sorted by it."))
+    table.notes.append(Statement("data.time", text))
+    return table.take(np.argsort(times, kind="stable"))
+
+
+def mistyped_running_total(table: Table, options: dict[str, Any]) -> Table:
+    """Counts that all but never fall are not summed without a word."""
+    columns = failure_columns(table)
+    if any(map(options.get, FAILURE_OPTIONS)) or len(columns) != 1 or len(table) < 8:
+        return table
+    column, steps = columns[0], np.diff(loosely(table, columns[0]))
+    falls = np.flatnonzero(steps < 0) + 1
+    if table.suggests(column) != "count" or np.mean(steps > 0) <= 0.6:
+        return table
+    if 1 <= len(falls) <= 1 + len(steps) // 20:
+        complaint = (
+            "the column hardly falls but here. If it is a running total, correct this cell or the "
+            f"one above; if each row has its own count, give {option('count', column)}."
+        )
+        if len(table) > 9 and column != table.find("FC"):
+            raise table.error(column, falls[0], complaint)
+        text = str(table.error(column, falls[0], complaint))
+        table.notes.append(Statement("data.columns", text, "doubt"))
+    return table

@@ -1,0 +1,72 @@
+"""Times as people type them in a sheet: dates without a year, and effort as hours:minutes."""
+
+import contextlib
+import re
+from typing import Any
+
+import numpy as np
+from covrel_core import InputError, Statement, Table
+from numpy.typing import NDArray
+
+from ._cells import dropped, named
+
+_DURATION = re.compile(r"(\d+):[0-5]\d(:[0-5]\d)?")
+_EFFORT = re.compile(r"hours|hrs|effort|duration|spent|\(h\)|h:mm", re.IGNORECASE)
+_NO_YEAR = re.compile(r"(\d\d?(st|nd|rd|th)?[-/ .]*)?[^\W\d]{3,}\.?|[^\W\d]{3,}[-/ .]*\d\d?")
+
+
+def effort_in_hours(table: Table, options: dict[str, Any]) -> Table:
+    """Cells such as 7:30 become numbers, unless they may be times of day."""
+    for column in table.columns:
+        if table.holds(column) == "text":
+            found = [_DURATION.fullmatch("".join(row)) for row in table.lists(column)]
+            hours = [int(match[1]) for match in found if match]
+            if 2 * len(hours) > len(table) and (_EFFORT.search(column) or max(hours) > 24):
+                cells = (
+                    int(m[1]) + sum(int(x) / 60**k for k, x in enumerate(m[0].split(":")[1:], 1))
+                    if m
+                    else "".join(row)
+                    for m, row in zip(found, table.lists(column), strict=True)
+                )
+                table = table.with_column(column, cells)
+    return table
+
+
+def dates_without_year(table: Table, options: dict[str, Any]) -> Table:
+    """A time column such as 6 Mar, 13 Mar becomes numbered days, weeks or months."""
+    given = options.get("time")
+    columns = [table.find(given)] if given else named(table, "date", "period", "time")
+    if not columns or not (column := columns[0]) or (table.find("T") and not given):
+        return table
+    cells = ["".join(row) for row in table.lists(column)]
+    if len(cells) < 2 or not all(map(_NO_YEAR.fullmatch, cells)):
+        return table
+    if (days := _days(table, column, cells)) is None:
+        return table
+    months = days.astype("datetime64[M]")
+    if len(set(days - months)) == 1:
+        unit, elapsed = "Month", (months - months[0]).astype(int)
+    else:
+        elapsed = (days - days[0]).astype(int)
+        unit, elapsed = ("Day", elapsed) if (elapsed % 7).any() else ("Week", elapsed // 7)
+    text = f"{column} gives no year, so its {unit.lower()}s are numbered. For dates, give --start."
+    table.notes.append(Statement("data.time", text))
+    table.assign(column, "time")
+    options["time"], steps = unit, np.sort(np.diff(elapsed))
+    first = steps[(len(steps) - 1) // 2]
+    return dropped(table, column).with_column(unit, (elapsed + first).tolist())
+
+
+def _days(table: Table, column: str, cells: list[str]) -> NDArray[np.datetime64] | None:
+    """The dates in common or leap years, whichever spaces them most evenly."""
+    readings = []
+    with contextlib.suppress(InputError):
+        leap = table.with_column(column, (f"{cell} 2004" for cell in cells)).dates(column)
+        years = np.cumsum([0, *(np.diff(leap) < np.timedelta64(0))])
+        for first in (2001, 2004, 2003):
+            dated = (f"{cell} {first + year}" for cell, year in zip(cells, years, strict=True))
+            with contextlib.suppress(InputError):  # 29 February
+                days = table.with_column(column, dated).dates(column).astype("datetime64[D]")
+                gaps = np.diff(days).astype(int)
+                readings += [days] * bool(gaps.min() > 0 and gaps.max() < 100)
+    return min(readings, key=lambda days: len(set(np.diff(days))), default=None)
