@@ -10,7 +10,7 @@ from covrel_core import Source
 from ._archives import FAULTS, MOST_BYTES
 
 _ROOMY = 1_000_000  # cells in a rectangle that costs little
-_GAP = 1000  # a run of empty rows is kept up to this length, so that rows keep their numbers
+_GAP = 1000  # a run of empty rows is kept up to this length, or more if cheap, to keep row numbers
 _CELL = re.compile(rb'(<(?:\w+:)?c [^<>]*?\br=")([A-Z]{1,3})(\d{1,7})("[^<>]*(?<!/)><(?!/))')
 _EMPTY = rb"<table:table-cell[^<>]*/>"
 _EMPTY_ODS_COLUMNS = re.compile(rb'(<table:table-cell[^<>]*-columns-repeated=")\d{4,}("[^<>]*/>)')
@@ -66,7 +66,7 @@ def _xlsx(xml: bytes) -> bytes:
     columns = {name: _letters(place) for place, name in enumerate(used, 1)}
     rows, above, shift = {}, 0, 0
     for number in sorted(numbers):
-        shift += max(number - above - 1 - _GAP, 0)
+        shift += max(number - above - 1 - max(_GAP, _ROOMY // len(used)), 0)
         rows[number], above = b"%d" % (number - shift), number
     if not shift and columns[used[-1]] == used[-1]:
         return xml

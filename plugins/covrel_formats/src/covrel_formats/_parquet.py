@@ -17,7 +17,7 @@ def convert(source: Source) -> Source:
         from pyarrow import parquet
     except ImportError:
         raise InputError(
-            f"{source.name} is Parquet, which needs pyarrow: pip install pyarrow. Or save it as CSV."
+            f"{source.name} is Parquet, which needs pyarrow. Install that, or save it as CSV."
         ) from None
     if source.sheet is not None:
         raise InputError(f"{source.name} is Parquet, so it has no sheets. Leave out --sheet.")

@@ -37,7 +37,7 @@ def _slips_in_numbering(table: Table, column: str) -> list[int] | None:
     """The rows that break 1, 2, 3, …; None if the column is no numbering."""
     values = loosely(table, column)
     offsets = np.nan_to_num(values - np.arange(len(values)), nan=-1)
-    wrong = offsets != (np.median(offsets) if len(values) > 9 else 1)
+    wrong = np.isnan(values) | (offsets != (np.median(offsets) if len(values) > 9 else 1))
     running_total = wrong.any() and (np.diff(values) >= 0).all()
     numbering = len(values) > 4 and wrong.mean() <= 0.2 and not running_total
     return np.flatnonzero(wrong).tolist() if numbering else None

@@ -23,14 +23,9 @@ def add_up(table: Table, options: dict[str, Any]) -> Table:
     if not any(map(options.get, FAILURE_OPTIONS)):
         return _by_severity(table)
     for role in ("count", "cumulative"):
-        names = options.get(role, ())
-        split = (
-            part for name in names for part in ([name] if table.find(name) else name.split(","))
-        )
-        columns = list(dict.fromkeys(map(table.column, split)))
-        if len(columns) > 1:
-            table, columns = _summed(table, columns, ",".join(columns)), [",".join(columns)]
-        options[role] = columns
+        if (name := options.get(role)) and not table.find(name) and "," in name:
+            columns = list(dict.fromkeys(map(table.column, name.split(","))))
+            table = _summed(table, columns, name)
     return table
 
 

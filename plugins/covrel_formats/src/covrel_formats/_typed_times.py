@@ -41,6 +41,8 @@ def dates_without_year(table: Table, options: dict[str, Any]) -> Table:
     cells = ["".join(row) for row in table.lists(column)]
     if len(cells) < 2 or not all(map(_NO_YEAR.fullmatch, cells)):
         return table
+    if cells[0][-1].isdigit() and len({cell[:3] for cell in cells[:12]}) == len(cells[:12]):
+        return table  # Mar-24, Apr-24 are months with their year
     if (days := _days(table, column, cells)) is None:
         return table
     months = days.astype("datetime64[M]")

@@ -78,14 +78,16 @@ def possible_orders(cells: Iterable[str]) -> list[str]:
         found = [parsed[0] for day in days if (parsed := parse(day, order))]
         if found not in readings.values():
             readings[order] = found
-    most = max(map(len, readings.values()))
-    spans = {o: max(r) - min(r) for o, r in readings.items() if r and len(r) == most}
+    spans = {order: max(found) - min(found) for order, found in readings.items() if found}
     # Most dates with a short year also fit year-first, which is rare, and then scatters them.
-    if len(spans) > 1 and "ymd" in spans:
+    # So do impossible ones, such as 31/Feb/24, which must not decide for it.
+    fits = len(readings.get("ymd", ()))
+    if rivals := [spans[o] for o in spans if o != "ymd" and 2 * len(readings[o]) >= fits > 0]:
         named = any(re.search(r"[^\W\d]{3}|[一-十]月", day) for day in days)
-        if named or spans["ymd"] >= min(span for o, span in spans.items() if o != "ymd"):
+        if named or spans["ymd"] >= min(rivals):
             del spans["ymd"]
-    return list(spans) or ["dmy"]
+    most = max((len(readings[order]) for order in spans), default=0)
+    return [order for order in spans if len(readings[order]) == most] or ["dmy"]
 
 
 def _since_midnight(time: re.Match[str], half: str | None) -> timedelta:
@@ -130,7 +132,8 @@ def _day(text: str, order: str) -> datetime | None:
     words = [w for w in re.findall(r"\d+|[^\W\d]+", text) if not _FILLER.fullmatch(w)]
     digits = [word for word in words if word.isdecimal()]
     long = [len(word) == 4 for word in digits]
-    if not (len(digits) > 1 or any(long)) or len(words) - len(digits) > 1:
+    year_given = any(long) or (len(digits) > 1 and 2 in map(len, digits))
+    if not year_given or len(words) > min(3, len(digits) + 1) or set(map(len, digits)) - {1, 2, 4}:
         return None  # before any other language is loaded
     named = [_MONTHS.get(w) or _foreign_months().get(w, 0) for w in words if not w.isdecimal()]
     if len(words) == 2 and sum(long) == 1 and not re.fullmatch(r"[\d.,]+", text):  # a month

@@ -192,7 +192,7 @@ def _typed(item: Input, value: object) -> object:
         raise unknown(f"value of {item.flag}", str(value), item.choices)
     wanted = {float: Real, int: Real, bool: bool}.get(item.type)
     if item.type is str and not isinstance(value, bool):
-        return str(value)
+        return ",".join(map(str, _listed(value)))
     if item.type in (str, list) or (
         wanted and not isinstance(value, wanted) and value not in item.choices
     ):

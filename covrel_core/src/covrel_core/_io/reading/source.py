@@ -93,6 +93,7 @@ class Source:
         table = table.take(range(len(table)))  # a copy, with notes of its own
         table._ledger, cells = self._ledger or Ledger(), table._cells
         table._ledger.left_out |= {n: (why, cells.grid) for n, why in cells.skipped.items()}
+        table._ledger.roles = dict.fromkeys(table.columns, "not used") | table._ledger.roles
         return table
 
     def beside(self, other: object) -> Source:
@@ -114,8 +115,11 @@ class Source:
         """
         cells = grid.collect(self.name, (map(grid.cell_text, row) for row in rows))
         named = None if header is None else tuple(header)
-        typed = "." if named and not self.parts else None
-        return replace(self, _given=Grid(self.name, cells, named, typed, tuple(notes), place))
+        raw = vars(self).get("_grid")
+        if not isinstance(raw, Grid):  # else the rows were made from `rows()`, of the same sheet
+            raw = Grid(self.name, {}, decimal="." if named and not self.parts else None)
+        given = Grid(raw.name, cells, named, raw.decimal, (*raw.notes, *notes), place)
+        return replace(self, _given=given)
 
     @functools.cached_property
     def _resolved(self) -> Source:

@@ -22,8 +22,8 @@ def read_table(
     table: Table,
     *,
     time: Annotated[str | None, "The column of times or dates of counts, or none."] = None,
-    count: Annotated[Sequence[str], "The column of failures in each interval; A,B adds up."] = (),
-    cumulative: Annotated[Sequence[str], "The column of failures so far; A,B adds up."] = (),
+    count: Annotated[str | None, "The column of failures in each interval; A,B adds up."] = None,
+    cumulative: Annotated[str | None, "The column of failures so far; A,B adds up."] = None,
     failure_times: Annotated[str | None, "The column of the time of each failure."] = None,
     gaps: Annotated[str | None, "The column of times between failures."] = None,
     end: Annotated[float | None, "When observation ended, if after the last failure time."] = None,
@@ -34,10 +34,7 @@ def read_table(
     covariates: Sequence[str] | None = None,
 ) -> Data:
     """The data in the rows that `where` has chosen."""
-    if len(count) > 1 or len(cumulative) > 1:
-        raise InputError("To add up several columns, install covrel-formats.")
-    given = {"count": "".join(count), "cumulative": "".join(cumulative)}
-    given |= {"failure_times": failure_times or "", "gaps": gaps or ""}
+    given = {"count": count, "cumulative": cumulative, "failure_times": failure_times, "gaps": gaps}
     columns = {role: table.column(name) for role, name in given.items() if name}
     counted = bool(count or cumulative)
     if counted and (failure_times or gaps):

@@ -37,7 +37,7 @@ def decode(name: str, content: bytes, encoding: str | None) -> tuple[str, list[s
         notes.append(Statement("data.spelling", doubt))
     if len(re.findall(r"[\x01-\x08\x0e-\x19]", text[:4000])) > len(text[:4000]) / 50:
         raise InputError(f"{name} is not text or a workbook. Give CSV, JSON, xlsx, xls or ods.")
-    text = _DEBRIS.sub("", text)
+    text = _DEBRIS.sub("", text) if any(c in text for c in "\x1b\0\x1a\ufeff\u200b") else text
     return _FENCE.sub("", text) if "```" in text[:100] else text, notes
 
 
