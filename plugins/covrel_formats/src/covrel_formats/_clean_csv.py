@@ -36,7 +36,7 @@ def table_for_csv(data: cr.Data) -> pd.DataFrame:
     table = dated(data)
     if data.clock.origin or not _reads_back(table, data):
         origin = data.clock.origin and data.clock.origin.isoformat()
-        about = {"unit": data.clock.unit, "start": origin, "idle": data.idle}
+        about: dict[str, object] = {"unit": data.clock.unit, "start": origin, "idle": data.idle}
         about |= {"end": data.end} if data.end > data.times[-1] else {}
         table[MARK] = [json.dumps({k: v for k, v in about.items() if v}), *[""] * (data.n - 1)]
     return table

@@ -90,15 +90,15 @@ def read_groups(
     groups: dict[str, tuple[str, list[int]]] = {}
     for row, values in enumerate(table.lists(by)):
         for folded, value in {fold(value): value for value in values or ["(empty)"]}.items():
-            groups.setdefault(folded, (printable(value), []))[1].append(row)
+            groups.setdefault(folded, (value, []))[1].append(row)
     if len(groups) > _MOST_GROUPS:
         raise InputError(
             f"{table.name}: {by} has {len(groups):,} values, and --by takes at most "
             f"{_MOST_GROUPS:,}. Choose another column, or fewer rows with --where."
         )
     found: dict[str, Data | InputError] = {}
-    for value, rows in groups.values():
-        group = table.take(rows)
+    for cell, rows in groups.values():
+        value, group = printable(cell), table.take(rows)
         group.name = f"{table.name}, {by}={value}"
         if plan.reader is _TABLE:  # the same in every row, so neither time nor covariate
             group.columns = tuple(column for column in group.columns if column != by)
@@ -204,7 +204,7 @@ def _typed(item: Input, value: object) -> object:
 def _run(source: Source, plan: _Plan, first: int | None, covariates: Sequence[str] | None) -> Data:
     covariates = None if covariates is None else list(map(str, _listed(covariates)))
     chooses = any(item.name == "covariates" for item in inputs_of(plan.reader.function))
-    options = plan.options | (
+    options: dict[str, Any] = plan.options | (
         {"covariates": covariates} if chooses and covariates is not None else {}
     )
     reading = source._recording(ledger := Ledger())

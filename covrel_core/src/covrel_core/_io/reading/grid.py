@@ -127,7 +127,7 @@ def _separator(sample: str) -> str:
         width, alike = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
         named = [row for row in rows if len(row) > 1 and not any(map(is_number, row))]
         if separator == " ":  # spaces also stand inside names and dates
-            return any(len(row) == width for row in named), 0, 0
+            return any(len(row) == width and not row[0][:1].isdigit() for row in named), 0, 0
         usual = max((sum(map(is_usual, row)) for row in named), default=0)
         return width > 1 or usual > 0, min(usual, 2), alike * (width > 1)
 

@@ -107,7 +107,7 @@ def _in_order(
     order = np.arange(len(times))[::-1] if (gaps <= 0).all() else np.argsort(times, kind="stable")
     steps, cells = np.diff(times[order]), table.text(column)
     # Any other disorder is more likely a slip of the pen, or several series, than a sort.
-    ordered = (gaps <= 0).all() or (gaps >= 0).all()
+    ordered = bool((gaps <= 0).all() or (gaps >= 0).all())
     if steps.all() and (ordered or np.allclose(steps, steps[0], atol=0)):
         table._note(Statement("data.time", f"The rows are put in order of {column}."))
         return table.take(order), times[order]
