@@ -98,6 +98,13 @@ def test_simulated_data_give_their_curve_back_in_any_unit_of_time(kind):
     assert cr.fit(same, "ph3").llf + shift == pytest.approx(fit.llf, abs=1e-3)
 
 
+def test_an_interval_reaches_over_to_a_rival_maximum():
+    # Near the best fit at most 93 defects remain. An endless chain is only a little less likely.
+    fit = cr.fit(cr.read(shared("data/counts/ss1.csv")), "ph3")
+    assert fit.remaining == pytest.approx(55.4, abs=0.2)
+    assert fit.remaining_interval == pytest.approx((17.6, np.inf), abs=0.2)
+
+
 def test_they_are_fitted_only_when_named():
     fitted = {fit.hazard for fit in cr.compare(WEEKLY, covariates=[], family="nhpp")}
     assert "gamma" in fitted

@@ -13,7 +13,6 @@ from covrel_core import Positive, Probability, Real
 from covrel_devkit import checks
 from support import refusal, run, run_json
 
-
 # One formula serves all phase-type hazards, and the longer chains take seconds each.
 QUICK = [check for check in checks() if check.subject not in {f"ph{k}" for k in range(5, 11)}]
 

@@ -93,7 +93,7 @@ def _total(batch: Batch, theta: Array, log_omega: float) -> float:
 
 def _limit(batch: Batch, column: int, position: float) -> float:
     """The limit that a loose coordinate runs to; NaN if it stands nowhere near one."""
-    if abs(position) < 2:
+    if abs(position) < (2 if batch.space.size <= 3 else 6):  # many parameters spread more widely
         return math.nan
     if column >= batch.space.size:
         return math.copysign(math.inf, position)

@@ -17,6 +17,7 @@ from ..data.series import Array
 from .batch import Batch, maximise
 from .estimate import UNBOUNDED_RATIO, Estimate
 from .objective import Estimator, Objective
+from .search import own_starts
 from .starts import screen
 
 Errors = Sequence[list[float]]  # as `standard_errors` gives them
@@ -79,15 +80,12 @@ class _Profiles:
         self.floor = np.where(scale, centre - _SCALE_RANGE, np.where(self.is_omega, -5.0, 0.0))
         self.ceiling = np.where(scale, centre + _SCALE_RANGE, math.log(UNBOUNDED_RATIO * total))
         self.centre = np.minimum(centre, self.ceiling)
-        self.fresh = screen(batch.coarse or batch.space)[0]
+        self.fresh, self.own = screen(batch.coarse or batch.space)[:1], own_starts(batch, estimator)
 
-    def at(self, which: Array, x: Array, starts: Array, afresh: Array) -> tuple[Array, Array]:
-        """Profiles `which` at `x`, and the points that attain them.
-
-        A start near a limit can be a trap, so those marked `afresh` get a second one.
-        """
-        owners = np.r_[np.arange(len(which)), np.flatnonzero(afresh)]
-        starts = np.r_[starts, np.tile(self.fresh, (afresh.sum(), 1))]
+    def at(self, which: Array, x: Array, starts: Array, more: list[Array]) -> tuple[Array, Array]:
+        """Profiles `which` at `x`, and the points that attain them. Each has `more` starts."""
+        rows = np.arange(len(which))
+        owners, starts = np.r_[rows, rows.repeat(list(map(len, more)))], np.vstack([starts, *more])
         free = self.batch.free[self.models[which[owners]]]
         is_omega, total, index = self.is_omega[which], self.total, self.batch.family.fault_count
         left = np.expm1(np.where(is_omega, 0, x))
@@ -108,6 +106,12 @@ class _Profiles:
             values = values + np.where(is_omega, 0, ways)
         return values, search.points[best]
 
+    def more_starts(self, profile: int) -> Array:
+        """A start near a limit can be a trap; and further out, another maximum may be highest."""
+        if self.own:
+            return np.r_[self.own[self.models[profile]], self.fresh, self.points[[profile]]]
+        return self.fresh[: int(self.on_boundary[profile])]
+
     def peaks(self) -> Array:
         """As a count, R peaks a little below its expected value, and at a height of its own."""
         peaks, counts = self.llf.copy(), np.flatnonzero(~self.is_omega)
@@ -116,7 +120,7 @@ class _Profiles:
             which = np.repeat(counts, shifts.shape[1])
             x = np.maximum(self.centre[which] - shifts.ravel(), 0)
             afresh = self.centre[which] >= self.ceiling[which]
-            values = self.at(which, x, self.points[which], afresh)[0]
+            values = self.at(which, x, self.points[which], [self.fresh[:n] for n in 1 * afresh])[0]
             peaks[counts] = values.reshape(shifts.shape).max(axis=1)
         return peaks
 
@@ -140,7 +144,7 @@ class _Profiles:
                 break
             at, own = trial[rows], which[rows]
             x = origin[rows] + side[rows] * at
-            value, points = self.at(own, x, starts[rows], self.on_boundary[own])
+            value, points = self.at(own, x, starts[rows], list(map(self.more_starts, own)))
             root = np.sqrt(2 * np.clip(peaks[own] - value, 0, 50))
             inside = root < z
             onward = (z - root) * (at - near[rows]) / np.maximum(root - near_root[rows], 1e-9)

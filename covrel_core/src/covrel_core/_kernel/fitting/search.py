@@ -63,17 +63,23 @@ def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:
 
 def _starts(batch: Batch, estimator: Estimator, coarse: Space | None) -> list[Array]:
     """For each model. On long data they are first narrowed down on the grouped rows, `coarse`."""
-    hazard = batch.family.hazard
+    if own := own_starts(batch, estimator):
+        return [np.r_[_best_of(r, coarse, estimator), r[:1]] for r in own] if coarse else own
+    starts = screen(coarse or batch.space)
+    best = starts if coarse is None else _best_of(starts, coarse, estimator)
+    more = starts if coarse is None else np.r_[best, starts[:3]]
+    return [more if model.covariates else best for model in batch.models]
+
+
+def own_starts(batch: Batch, estimator: Estimator) -> list[Array]:
+    """For each model, the starts that its hazard supplies; none if it supplies none."""
+    hazard, simpler = batch.family.hazard, [Estimate("converged")] * len(batch.models)
     if hazard.starts is None:
-        starts = screen(coarse or batch.space)
-        best = starts if coarse is None else _best_of(starts, coarse, estimator)
-        more = starts if coarse is None else np.r_[best, starts[:3]]
-        return [more if model.covariates else best for model in batch.models]
-    simpler = [Estimate("converged")] * len(batch.models)
+        return []
     if inner := hazard.contains:
         simpler = estimate([replace(m, hazard=inner) for m in batch.models], batch.data, estimator)
-    own = [supplied(batch, *pair) for pair in zip(simpler, batch.columns, strict=True)]
-    return [np.r_[_best_of(rows, coarse, estimator), rows[:1]] for rows in own] if coarse else own
+    pairs = zip(simpler, batch.columns, strict=True)
+    return [supplied(batch, hazard.starts, found, columns) for found, columns in pairs]
 
 
 def _best_of(starts: Array, coarse: Space, estimator: Estimator) -> Array:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..data.series import Array
 from ..errors import PluginError
+from ..models.hazard import Starts
 from .batch import Batch
 from .estimate import Estimate
 from .objective import Space
@@ -54,10 +55,10 @@ def screen(space: Space) -> Array:
     return candidates[list(dict.fromkeys(chosen + middle)) or [0]]
 
 
-def supplied(batch: Batch, simpler: Estimate, columns: list[int]) -> Array:
+def supplied(batch: Batch, starts: Starts, simpler: Estimate, columns: list[int]) -> Array:
     """The hazard's own starts for the model in `columns`, with the β of the one it contains."""
-    space, starts = batch.space, batch.family.hazard.starts
-    if starts is None or simpler.status == "failed":
+    space = batch.space
+    if simpler.status == "failed":
         return screen(batch.coarse or space)
     theta = np.asarray(starts(batch.data, simpler.theta), float)
     if theta.shape[1:] != (space.size,):

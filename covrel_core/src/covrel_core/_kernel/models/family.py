@@ -56,11 +56,13 @@ class Family:
     # Whether the terms are the log densities of single observations, whose spread then measures
     # the information. Otherwise they are log rates, and the expected counts weigh them.
     densities = False
+    fault_count: int | None = None  # the parameter that is the total of defects, where ω is not
 
     def __init__(self, model: Model, data: Data, blocks: Array | None = None) -> None:
         self.model, self.hazard, self.data = model, model.hazard, data
         self.x = model.design(data)
         self.positions, self.y = data.times, data.counts
+        self.endless = self.hazard.form == "mean"  # whether failures never run out
 
     @cached_property
     def constant(self) -> float:
@@ -90,16 +92,6 @@ class Family:
     def counts_defects(self, covariates: tuple[str, ...]) -> bool:
         """Whether the model, with these covariates, has a total number of defects."""
         return not self.endless and self.without_total(bool(covariates)) is None
-
-    @property
-    def endless(self) -> bool:
-        """Whether the model assumes that failures never run out."""
-        return False
-
-    @property
-    def fault_count(self) -> int | None:
-        """Which of the hazard's parameters is the total number of defects, where ω is not."""
-        return None
 
     @cached_property
     def axes(self) -> list[Axis]:

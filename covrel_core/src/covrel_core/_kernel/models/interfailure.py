@@ -19,6 +19,9 @@ class Interfailure(Family):
 
     def __init__(self, model: Model, data: Data, blocks: Array | None = None) -> None:
         super().__init__(model, data)
+        counts = [isinstance(domain, FaultCount) for domain in self.hazard.domains.values()]
+        self.fault_count = counts.index(True) if any(counts) else None
+        self.endless = self.fault_count is None
         self.positions, gaps = np.arange(1.0, data.n + 1), data.gaps
         if blocks is not None:
             self.positions, self.y = self._block_means(self.positions, blocks), np.diff(blocks)
@@ -28,15 +31,6 @@ class Interfailure(Family):
             self.x, gaps = np.c_[self.x, self.x[:, -1]], np.r_[gaps, data.end - data.times[-1]]
         with np.errstate(divide="ignore"):
             self.log_exposure = np.log(gaps)
-
-    @cached_property
-    def fault_count(self) -> int | None:
-        domains = self.hazard.domains.values()
-        return next((j for j, domain in enumerate(domains) if isinstance(domain, FaultCount)), None)
-
-    @property
-    def endless(self) -> bool:
-        return self.fault_count is None
 
     @cached_property
     def axes(self) -> list[Axis]:

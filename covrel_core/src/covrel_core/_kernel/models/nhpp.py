@@ -18,10 +18,6 @@ _SMALLEST = 1e-290  # below this a difference is mostly rounding
 class _Nhpp(Family):
     """The formula's value is H, with M = 1 − e^(−H), or for an endless model M itself."""
 
-    @property
-    def endless(self) -> bool:
-        return self.hazard.form == "mean"
-
     def without_total(self, covariates: bool) -> str | None:
         if covariates and not self.endless:
             return "with covariates in an nhpp model, what remains depends on the effort to come"

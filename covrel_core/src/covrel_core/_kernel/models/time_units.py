@@ -18,8 +18,9 @@ from .tracing import evaluate
 Unit = tuple[int, int]
 
 
-def _axis(lower: float, upper: float, unit: Unit, length: float) -> Axis:
-    return Axis(lower, upper, length ** unit[0], unit[1] * math.log(length))
+def _axes(hazard: Hazard, units: tuple[Unit, ...], length: float) -> list[Axis]:
+    pairs, shift = zip(hazard.domains.values(), units, strict=True), math.log(length)
+    return [Axis(d.lower, d.upper, length**power, log * shift) for d, (power, log) in pairs]
 
 
 @functools.lru_cache(maxsize=256)
@@ -38,10 +39,8 @@ def time_units(hazard: Hazard) -> tuple[Unit, ...] | None:
     times, stretch = np.array([0.3, 0.7, 1.1, 1.9]), 3.0
 
     def curves(length: float) -> np.ndarray:
-        theta = np.empty((len(candidates), len(domains)))
-        for row, j in np.ndindex(theta.shape):
-            axis = _axis(domains[j].lower, domains[j].upper, candidates[row][j], length)
-            theta[row, j] = axis.value(np.array(0.2 + 0.15 * j))[0]
+        rows = [enumerate(_axes(hazard, units, length)) for units in candidates]
+        theta = np.array([[a.value(np.array(0.2 + 0.15 * j))[0] for j, a in row] for row in rows])
         (values,) = evaluate(hazard, times * length, theta, batched=takes_batches(hazard))
         return values / values[:, :1] if hazard.form == "mean" else values
 
@@ -52,6 +51,4 @@ def time_units(hazard: Hazard) -> tuple[Unit, ...] | None:
 
 def axes_for(hazard: Hazard, length: float) -> list[Axis]:
     """The search coordinates for data observed over `length`."""
-    units = time_units(hazard) or [(0, 0)] * len(hazard.domains)
-    domains = hazard.domains.values()
-    return [_axis(d.lower, d.upper, unit, length) for d, unit in zip(domains, units, strict=True)]
+    return _axes(hazard, time_units(hazard) or ((0, 0),) * len(hazard.domains), length)
