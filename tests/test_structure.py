@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import inspect
 import re
 import sys
 import tomllib
@@ -85,6 +86,20 @@ def test_a_hidden_circle_is_found(tmp_path, back):
     (folder / "a.py").write_text("from .b import B")
     (folder / "b.py").write_text(back)
     assert set(circle(graph(tmp_path))) == {"p.a", "p.b"}
+
+
+def test_the_functions_of_the_kernel_document_their_parameters():
+    core = import_module("covrel_core")
+    public = [getattr(core, name) for name in core.__all__]
+    functions = [x for x in public if inspect.isfunction(x) and "_kernel" in x.__module__]
+    assert core.compare in functions
+    missing = [
+        (function.__name__, name)
+        for function in functions
+        for name in inspect.signature(function).parameters
+        if not re.search(rf"\b{name}\b", function.__doc__)
+    ]
+    assert missing == []
 
 
 def test_the_core_imports_no_plugin_and_names_no_hazard():
