@@ -10,6 +10,7 @@ import pytest
 from covrel_core._io.reading import reader_inputs
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reading_samples import NAMES, tables
 
 
 @contextlib.contextmanager
@@ -73,24 +74,7 @@ SEEDS = [
     b'{"number":2,"assignee":{"login":"b"},"created_at":"2024-01-09T10:00:00+01:00"}]',
     xlsx(),
 ]
-NAMES = ["T", "FC", "CFC", "IF", "FT", "FN", "Week", "Date", "bugs", "E", "Hours", ""]
-NAMES += ["Created", "Resolved", "Updated", "Issue key", "Status", "Assignee", "Labels", "Number"]
-NUMBERS = ["0", "1", "2", "3", "7", "-1", "0.5", "1.234", "1e308", "1e-320", "45000", "20240101"]
-DATES = ["2024-01-31", "2024-02-29", "1/2/24", "13/1/2024 3:04 PM", "2024-W01", "1900-01"]
-DATES += ["0001-01-01T00:00:00+01:00", "9999-12-31T23:59:59Z", "2024-01-31 10:00", "1700000000"]
-WORDS = ["", "Total", "Closed", "bug", "W1", "²", "٣", "5%", '"', "nan"]
 OPTIONS = [{}, {}, {"bin": "week"}, {"time": "none"}, {"until": "2024-03"}, {"first": 2}]
-
-
-@st.composite
-def tables(draw):
-    rows = draw(st.integers(1, 7))
-    columns = []
-    for name in draw(st.lists(st.sampled_from(NAMES), min_size=1, max_size=4)):
-        pool = draw(st.sampled_from([NUMBERS[:5], NUMBERS, DATES, NUMBERS + DATES + WORDS]))
-        cells = draw(st.lists(st.sampled_from(pool), min_size=rows, max_size=rows))
-        columns.append([name, *(sorted(cells) if draw(st.booleans()) else cells)])
-    return "\n".join(map(draw(st.sampled_from(",;\t")).join, zip(*columns, strict=True))).encode()
 
 
 @st.composite

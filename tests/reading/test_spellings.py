@@ -9,18 +9,9 @@ import zipfile
 import covrel_core as cr
 import pandas as pd
 import pytest
+from reading_samples import SAMPLES, essence
 from support import shared
 
-SAMPLES = {
-    "counts": "T,FC,Effort,Größe\n1,1204,0.5,12\n2,986,1.125,3\n3,0,2500.25,7\n4,17,4,1\n",
-    "times": "FN,IF,FT\n1,3,3\n2,30,33\n3,4077,4110\n4,0,4110\n5,1001,5111\n",
-    "jira": "Issue Type,Issue key,Summary,Assignee,Status,Resolution,Created,Resolved\n"
-    + "".join(
-        f'Bug,A-{n},"Café, ""{n}""",u{n % 3 // 2},Closed,{"Duplicate" if n == 4 else "Fixed"},'
-        f"{n * n + 1:02}/Mar/21 {n + 1}:04 PM,{n * n + 2:02}/Mar/21 1:00 AM\n"
-        for n in range(6)
-    ),
-}
 PUBLISHED = ["covariates/ds1.csv", "times/sys1.csv", "trackers/jira_hive.csv"]
 
 
@@ -96,11 +87,6 @@ WAYS = {
     "ods": lambda rows: workbook(rows, "odf"),
     "xls": old_workbook,
 }
-
-
-def essence(data):
-    covariates = {name.lower(): list(values) for name, values in data.covariates.items()}
-    return data.kind, list(data.times), list(data.counts), covariates, data.clock
 
 
 @pytest.mark.parametrize("way", WAYS)
@@ -186,7 +172,8 @@ def test_limits(refused, monkeypatch, tmp_path):
     from covrel_core._io.reading.limits import LIMITS
 
     book, far = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"], book.active["XFD1000000"] = "FC", 1
+    for place in range(1, 6001):
+        book.active.cell(place, place, 1)
     book.save(far)
     assert "farthest filled cell" in refused(far.getvalue())
 

@@ -42,8 +42,13 @@ def covrel_problems() -> list[Problem]:
 
 
 @hookspec
-def covrel_readers() -> list[Reader | Converter | ReadingStep]:
+def covrel_readers() -> list[Reader]:
     """`Reader`s of file formats."""
+
+
+@hookspec
+def covrel_converters() -> list[Converter | ReadingStep]:
+    """`Converter`s and `ReadingStep`s: what is done around whichever reader is chosen."""
 
 
 @hookspec

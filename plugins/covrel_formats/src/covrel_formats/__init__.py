@@ -14,13 +14,17 @@ __all__: list[str] = []
 
 
 @hookimpl
-def covrel_readers() -> list[Reader | Converter | ReadingStep]:
+def covrel_readers() -> list[Reader]:
+    return [Reader("clean-csv", _clean_csv.read, _clean_csv.accepts)]
+
+
+@hookimpl
+def covrel_converters() -> list[Converter | ReadingStep]:
     # The last is asked first, and "across" must not parse what another has yet to convert.
     formats = {"across": _across, "json": _json, "parquet": _parquet, "pages": _pages}
     formats |= {"far-cells": _far_cells, "archive": _archives}
     return [
         *(Converter(name, module.convert, module.accepts) for name, module in formats.items()),
-        Reader("clean-csv", _clean_csv.read, _clean_csv.accepts),
         ReadingStep("effort-in-hours", table=effort_in_hours),
         ReadingStep("sums", table=add_up),
         ReadingStep("serial-numbers", table=one_failure_a_row),

@@ -24,7 +24,7 @@ def accepts(source: Source) -> bool:
 def convert(source: Source) -> Source:
     rows = source.rows()
     top, places = _axis(source) or (0, range(0))
-    names, series = [_name(rows[top], places) or _axis_name(rows[top][places[0]])], [rows[top]]
+    names, series = [_axis_name(rows[top], places)], [rows[top]]
     others = []
     for number, row in rows.items():
         if number > top and _name(row, places) and any(row[places.start : places.stop]):
@@ -92,5 +92,9 @@ def _name(row: tuple[str, ...], places: range) -> str:
     return " ".join(labels)
 
 
-def _axis_name(first: str) -> str:
-    return "Date" if _DATE.fullmatch(first) else "Period"
+def _axis_name(row: tuple[str, ...], places: range) -> str:
+    """A name by which the table reader knows the time and its unit."""
+    if period := _PERIOD.fullmatch(row[places[0]]):
+        word = period[1].lower()
+        return "Week" if "w" in word else "Day" if word == "d" else word.title()
+    return "Month" if _MONTH.fullmatch(row[places[0]]) else _name(row, places) or "Date"

@@ -9,7 +9,7 @@ from covrel_core import InputError, Statement, Table
 from ._cells import FAILURE_OPTIONS, dropped, failure_columns, loosely, named, option, quote
 
 _TIME = re.compile(r"time|interval|duration|elapsed|sec|min|hour|hrs|day|cpu|^t$", re.IGNORECASE)
-_BETWEEN = re.compile(r"inter|between|since (the )?(last|prev)|gap", re.IGNORECASE)
+_BETWEEN = re.compile(r"inter|between|since.(the.)?(last|prev)|gap", re.IGNORECASE)
 
 
 def one_failure_a_row(table: Table, options: dict[str, Any]) -> Table:
@@ -82,6 +82,8 @@ def mistyped_running_total(table: Table, options: dict[str, Any]) -> Table:
     columns = failure_columns(table)
     if any(map(options.get, FAILURE_OPTIONS)) or len(columns) != 1 or len(table) < 8:
         return table
+    if any(len(set(table.lists(c))) <= 0.8 * len(table) for c in named(table, "period", "time")):
+        return table  # several series, which the table reader tells apart
     column, steps = columns[0], np.diff(loosely(table, columns[0]))
     falls = np.flatnonzero(steps < 0) + 1
     if table.suggests(column) != "count" or np.mean(steps > 0) <= 0.6:

@@ -15,8 +15,10 @@ def _accepts(source: Source) -> bool:
 
 
 @hookimpl
-def covrel_readers() -> list[Reader | Converter]:
-    return [
-        Reader(NAME, read_tracker, _accepts, derive=derive),
-        Converter("tracker-xml", _xml_exports.convert, _xml_exports.accepts),
-    ]
+def covrel_readers() -> list[Reader]:
+    return [Reader(NAME, read_tracker, _accepts, derive=derive)]
+
+
+@hookimpl
+def covrel_converters() -> list[Converter]:
+    return [Converter("tracker-xml", _xml_exports.convert, _xml_exports.accepts)]

@@ -1,8 +1,8 @@
 """From a file or DataFrame to `Counts` or `Times`.
 
 `source` holds the bytes; `text`, `grid` and `workbook` split them into cells; `header` finds the
-`table` among those; `numbers` and `dates` parse its columns; `layout` makes the data, with `roles`,
-`axis`, `failures` and `covariates`; and `dispatch` chooses the reader.
+`table` among those; `numbers` and `dates` parse its columns; `table_reader` makes the data, with
+`roles`, `time_axis`, `failures` and `covariates`; and `dispatch` chooses the reader.
 """
 
 from .dispatch import read, read_groups, reader_inputs, sheets

@@ -121,18 +121,13 @@ def sheets(source: object) -> list[str]:
 def reader_inputs() -> list[Input]:
     """The options of all readers. Of two with the same name, the first stands for both."""
     found: dict[str, Input] = {}
-    for reader in (_TABLE, *_readers().values()):
+    for reader in (_TABLE, *available("readers").values()):
         found |= {name: item for name, item in _inputs(reader).items() if name not in found}
     return [*found.values(), *(item for f in (spelt, *_steps("data")) for item in inputs_of(f))]
 
 
-def _readers() -> dict[str, Reader]:
-    given = {name: x for name, x in available("readers").items() if isinstance(x, Reader)}
-    return {**given, _TABLE.name: _TABLE}
-
-
 def _steps(stage: str) -> list[Callable[..., Any]]:
-    steps = (step for step in available("readers").values() if isinstance(step, ReadingStep))
+    steps = (step for step in available("converters").values() if isinstance(step, ReadingStep))
     return [function for step in steps if (function := getattr(step, stage))]
 
 
@@ -155,7 +150,7 @@ def _prepare(
 
     opened = bound(spelt)(Source.open(source, sheet))._resolved
     after = list(map(bound, _steps("data")))
-    readers = _readers()
+    readers = {**available("readers"), _TABLE.name: _TABLE}
     notes: list[str] = []
     if name and fold(name) not in map(fold, readers):
         raise unknown("reader", name, readers)

@@ -124,7 +124,7 @@ class Source:
     @functools.cached_property
     def _resolved(self) -> Source:
         """What the converters make of this source."""
-        converters = [c for c in available("readers").values() if isinstance(c, Converter)]
+        converters = [c for c in available("converters").values() if isinstance(c, Converter)]
         source = self
         for _ in range(_DEEPEST):
             parts = (replace(part, _spelling=self._spelling)._resolved for part in source.parts)
