@@ -130,6 +130,10 @@ def test_numbered_covariates_are_not_taken_for_time(read, form):
     assert (data.counts.tolist(), list(data.covariates)) == ([4, 2, 3], list(efforts))
 
 
+def test_a_row_named_day_is_not_taken_for_time(read):
+    assert read("Shift,Bugs,E,F,C\nDay,4,6,7,9\nNight,2,1,3,3\n").counts.tolist() == [4, 2]
+
+
 def test_rows_of_error_cells_are_named(read, refused):
     new, old = openpyxl.Workbook(), xlwt.Workbook()
     sheet = old.add_sheet("Log")

@@ -7,7 +7,8 @@ from typing import Annotated
 import covrel_core as cr
 import pandas as pd
 import pytest
-from covrel_core._io.reading import reader_inputs
+from covrel_core._io.reading import dispatch, reader_inputs
+from covrel_core._io.reading import source as sources
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reading_samples import NAMES, tables
@@ -48,6 +49,23 @@ def test_a_crash_in_accepts_stops_no_other_reader(read):
         data = read("FC\n4\n2\n")
     assert data.failures == 6
     assert "'stars'" in data.notes[0]
+
+
+def test_the_core_alone_reads_plain_tables(read, refused, monkeypatch):
+    for module in (dispatch, sources):
+        monkeypatch.setattr(module, "available", lambda kind: {})
+    assert read("Date;Bugs\n2024-01-01;4\n2024-01-08;2\n").clock.unit == "week"
+    assert read(xlsx()).failures == 6
+    assert "install covrel-formats" in refused('[{"FC": 4}]')
+
+
+def test_a_faulty_converter_is_named(read):
+    name = cr.register(cr.Converter("broken", lambda source: 1 / 0, lambda source: True))
+    try:
+        with pytest.raises(cr.PluginError, match=r"'broken'.*ZeroDivisionError"):
+            read("FC\n4\n")
+    finally:
+        cr.unregister(name)
 
 
 def survives(content, **options):

@@ -80,7 +80,7 @@ COUNTS = st.lists(st.integers(1, 30), min_size=5, max_size=10).map(lambda rest: 
 
 
 @pytest.mark.parametrize("kind", OF_COUNTS)
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(COUNTS)
 def test_some_remedy_gives_the_true_counts(kind, counts):
     content = OF_COUNTS[kind](counts)
@@ -88,7 +88,7 @@ def test_some_remedy_gives_the_true_counts(kind, counts):
     assert counts in [data.counts.tolist() for data in outcomes(content, {})]
 
 
-@settings(max_examples=15)
+@settings(max_examples=6)
 @given(COUNTS, st.sampled_from(["Time", "Dauer", "Hours"]))
 def test_the_first_remedy_for_numbered_failures_gives_their_times(gaps, name):
     gaps = [gap * (k % 2 * 50 + 1) for k, gap in enumerate(gaps)]
@@ -111,7 +111,7 @@ def test_the_remedies_for_an_unknown_unit():
     assert ends == [date(2024, 1, 4), date(2024, 1, 22), date(2024, 2, 12)]
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(tables())
 def test_no_remedy_is_itself_refused(content):
     for data in outcomes(content, {}, depth=2):

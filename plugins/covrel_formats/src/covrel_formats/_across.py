@@ -7,7 +7,8 @@ from covrel_core import Source, Statement
 
 _TOP = 30  # the rows among which the days are looked for
 _DATE = re.compile(
-    r"\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4}日?( [\d:]{5,8})?|\d{4}[-/ ][WQ]?\d\d?|20\d{6}|\d\d?/\d\d?"
+    r"\d{1,4}[-/.年]\d\d?[-/.月]\d{1,4}日?( [\d:]{5,8})?|\d{4}[-/ ][WQ]?\d\d?"
+    r"|20\d{6}|4\d{4}|\d\d?/\d\d?"
     r"|(\d\d?[-/ .]+)?[^\W\d]{3,9}[-/ .]+\d{1,4}(,? \d{4})?|\d\d?[-/ .]+[^\W\d]{3,9}\.?"
 )
 _PERIOD = re.compile(r"(w|wk|week|cw|kw|d|day|month|sprint|iteration|t) ?\.?(\d{1,3})", re.I)
@@ -49,9 +50,9 @@ def _axis(source: Source) -> tuple[int, range] | None:
     """The row that holds the time, and its places, if rows of named figures stand below it."""
     top = list(itertools.islice(source.rows().items(), 2 * _TOP))
     for at, (number, row) in enumerate(top[:_TOP]):
-        for places in (_times(source, row, start) for start in range(1, min(len(row), 5))):
-            below = [other for _, other in top[at + 1 :] if _name(other, places)]
-            if places and any(_figures(other, places) for other in below[:3]):
+        for places in (_times(source, row, start) for start in range(1, min(len(row) - 3, 5))):
+            below = (other for _, other in top[at + 1 :] if _name(other, places))
+            if places and any(_figures(other, places) for other in itertools.islice(below, 3)):
                 return number, places
     return None
 
@@ -71,15 +72,20 @@ def _times(source: Source, row: tuple[str, ...], start: int) -> range:
                 "IF",
                 "FT",
             )
-            if not upright and (form is not _DATE or _are_dates(source, cells)):
+            if not upright and _are_times(source, cells, form):
                 return range(start, start + len(cells))
     return range(0)
 
 
-def _are_dates(source: Source, cells: list[str]) -> bool:
+def _are_times(source: Source, cells: list[str], form: re.Pattern[str]) -> bool:
+    if all(map(str.isdecimal, cells)):  # which a row of an upright table may be too
+        steps = [int(b) - int(a) for a, b in itertools.pairwise(cells)]
+        return min(steps) > 0 and (len(set(steps)) == 1 or len(cells) > 9)
+    if form is not _DATE:
+        return form is not _NUMBER
     rows = ([cell, f"{cell} 2004"] for cell in cells)
     table = source.converted(rows, ["with its year", "without"]).table()
-    return cells[0].isdecimal() or "dates" in map(table.holds, table.columns)
+    return "dates" in map(table.holds, table.columns)
 
 
 def _figures(row: tuple[str, ...], places: range) -> bool:

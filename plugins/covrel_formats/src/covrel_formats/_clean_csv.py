@@ -22,7 +22,10 @@ def dated(data: cr.Data) -> pd.DataFrame:
     """The data's table, with the date on which each interval starts or each failure came."""
     table = data.table()
     own = len(table.columns) - len(data.covariates)
-    table.columns = [*table.columns[:own], *(n + _CLASH * (n in _OWN) for n in data.covariates)]
+    table.columns = [
+        *table.columns[:own],
+        *(n + _CLASH * (_plain(n) in map(_plain, _OWN)) for n in data.covariates),
+    ]
     if data.clock.origin:
         times = data.times - data.gaps if data.kind == "counts" else data.times
         moments = (data.clock.date(time) or datetime.max.replace(day=1) for time in times)
@@ -30,6 +33,10 @@ def dated(data: cr.Data) -> pd.DataFrame:
         midnight = all(text.endswith("00:00:00") for text in texts)
         table.insert(0, "Date", [text[:10] for text in texts] if midnight else texts)
     return table
+
+
+def _plain(name: str) -> str:
+    return "".join(filter(str.isalnum, name.casefold()))
 
 
 def table_for_csv(data: cr.Data) -> pd.DataFrame:
@@ -53,7 +60,7 @@ def _reads_back(table: pd.DataFrame, data: cr.Data) -> bool:
 
 def accepts(source: cr.Source) -> bool:
     table = source.table()
-    return table.columns[-1:] == (MARK,) and bool(table.find("FC", "FT"))
+    return bool(table.find(MARK) and table.find("FC", "FT")) and table.holds(MARK) == "text"
 
 
 def read(source: cr.Source) -> cr.Data:
@@ -70,14 +77,16 @@ def read(source: cr.Source) -> cr.Data:
     except (ValueError, TypeError, KeyError):
         complaint = "this is not as `covrel read` wrote it. Restore it, or delete the column."
         raise table.error(MARK, 0, complaint) from None
-    names = {c: c.removeprefix("'").removesuffix(_CLASH) for c in table.columns if c not in _OWN}
+    own = set(map(table.find, _OWN))
+    others = (c for c in table.columns if c not in own and table.holds(c) == "numbers")
+    names = {column: column.removeprefix("'").removesuffix(_CLASH) for column in others}
     covariates = {name: table.numbers(column) for column, name in names.items()}
     for column, role in {"T": "time", "FC": "counts", "FT": "failure times", MARK: "clock"}.items():
-        table.assign(column if column in table.columns else None, role)
+        table.assign(table.find(column), role)
     for column in names:
         table.assign(column, "covariate")
     common = {"covariates": covariates, "clock": clock, "idle": idle, "name": table.name}
     common |= {"notes": tuple(table.notes), "description": "as `covrel read` wrote them"}
-    if "FC" in table.columns:
+    if table.find("FC"):
         return cr.Counts(table.numbers("FC"), table.numbers("T"), **common)  # type: ignore[arg-type]
     return cr.Times(table.numbers("FT"), end, **common)  # type: ignore[arg-type]

@@ -61,7 +61,8 @@ def _left_out(data: cr.Data) -> list[cr.Statement]:
     for row, why, cells in data.left_out:
         rows[why].append((row, cells))
     if not rows:
-        return [cr.Statement("data.skipped", "No row was left out.")]
+        # A saved analysis, or a reader that uses no table, keeps no such record.
+        return [cr.Statement("data.skipped", "No row was left out.")] if data.roles else []
     lines = []
     for why, found in sorted(rows.items(), key=lambda item: -len(item[1]))[:_MOST]:
         numbers = _few([str(row) for row, _ in found], _EXAMPLES * 2)

@@ -17,8 +17,9 @@ _NO_YEAR = re.compile(r"(\d\d?(st|nd|rd|th)?[-/ .]*)?[^\W\d]{3,}\.?|[^\W\d]{3,}[
 
 def effort_in_hours(table: Table, options: dict[str, Any]) -> Table:
     """Cells such as 7:30 become numbers, unless they may be times of day."""
+    top = table.take(range(min(len(table), 20)))
     for column in table.columns:
-        if table.holds(column) == "text":
+        if ":" in str(top.lists(column)) and table.holds(column) == "text":
             found = [_DURATION.fullmatch("".join(row)) for row in table.lists(column)]
             hours = [int(match[1]) for match in found if match]
             if 2 * len(hours) > len(table) and (_EFFORT.search(column) or max(hours) > 24):
@@ -38,7 +39,9 @@ def dates_without_year(table: Table, options: dict[str, Any]) -> Table:
     columns = [table.find(given)] if given else named(table, "date", "period", "time")
     if not columns or not (column := columns[0]) or (table.find("T") and not given):
         return table
-    cells = ["".join(row) for row in table.lists(column)]
+    cells = [" ".join("".join(row).split()) for row in table.lists(column)]
+    if all(re.fullmatch(r"(19|20)\d{6}\.0", cell) for cell in cells):  # as pandas saves 20240331
+        return table.with_column(column, (cell[:8] for cell in cells))
     if len(cells) < 2 or not all(map(_NO_YEAR.fullmatch, cells)):
         return table
     if cells[0][-1].isdigit() and len({cell[:3] for cell in cells[:12]}) == len(cells[:12]):

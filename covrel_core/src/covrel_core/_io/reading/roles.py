@@ -1,5 +1,6 @@
 """What a column's name says about its role."""
 
+import functools
 import re
 from collections.abc import Sequence
 
@@ -54,6 +55,7 @@ def _unless_unit(bracket: re.Match[str]) -> str:
     return bracket[0] if re.search(_RUNNING, bracket[0].lower()) else ""
 
 
+@functools.lru_cache(maxsize=20_000)
 def role(name: str) -> str | None:
     """The role that a name suggests: one of the keys of `_PATTERNS`."""
     spelt = words(name)
