@@ -23,7 +23,7 @@ def read(job: cli.Job) -> cli.Output:
     if job.top is None and data.n > 2 * (_FIRST + _LAST):
         shown = table.iloc[[*range(_FIRST), *range(-_LAST, 0)]]
         text = f"These are the first {_FIRST} and last {_LAST} of {data.n:,} rows; --top N shows N."
-        size = [cr.Statement("data.rows", text)]
+        size = [cr.Statement("data.read", text)]
     values = {
         "unit": data.clock.unit,
         "origin": data.clock.origin,
