@@ -144,3 +144,9 @@ def test_any_counts_give_honest_results(counts, names):
             assert fit.mean() == pytest.approx(data.failures, rel=1e-6)
             assert fit.remaining in (None, np.inf) or 0 <= fit.remaining < 100 * data.failures
             assert fit.remaining_interval is None or 0 <= fit.remaining_interval[0] <= fit.remaining
+
+
+def test_ecm_moves_one_parameter_at_a_time_between_its_leaps():
+    fit = cr.fit(cr.read("example:weekly"), "gm", ["review"], estimator="ecm")
+    moved = fit.path.drop(columns="llf").diff().iloc[1:6] != 0
+    assert moved.to_numpy().astype(int).tolist() == [[1, 0], [0, 1], [1, 0], [0, 1], [1, 1]]

@@ -202,3 +202,16 @@ def test_the_highest_known_maxima_of_tomcat_are_reached(row):
     for module in answer["modules"]:
         assert module["remaining"] == pytest.approx(known[f"remaining_{module['name']}"], rel=1e-3)
     assert answer["preferred"] == "separate"
+
+
+def test_a_baseline_that_rules_out_some_failures_is_reported():
+    @cr.continuous_hazard("stops-at-26", b=cr.Positive())
+    def stopping(t, b):
+        return b * (t + 26 - abs(t - 26))
+
+    series = simulated() | {"d": cr.Counts([40, 20, 9] + [0] * 36 + [1])}
+    series["a"] = cr.Counts([4] * 25 + [0] * 20)  # the module on which baselines are first tried
+    answer = modules(series, METRICS, hazards=[stopping, "exp"])
+    assert (answer["baseline"], "modules.baseline_failed" in codes(answer)) == ("exp", True)
+    with pytest.raises(cr.InputError, match="no maximum was found"):
+        modules(series, METRICS, hazards=[stopping])

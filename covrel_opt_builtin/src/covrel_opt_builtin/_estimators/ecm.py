@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
-_TOLERANCE = 1e-9  # on the gain of a whole cycle
-_RIDGE_TOLERANCE = 1e-6  # after `_RIDGE_CYCLES`, when a row is on a ridge to a limit
-_RIDGE_CYCLES = 12
+_LEAST_GAIN = 1e-10  # of a step
+# After so many cycles a row is on a ridge to a limit, and a cycle must gain this much.
+_RIDGE_CYCLES, _RIDGE_TOLERANCE = 12, 1e-6
 _MOST_CYCLES = 400
 _LINE_TOLERANCE = 0.02  # the share of its gain that a line may leave
 _MOST_TRIALS = 20  # on one line
@@ -37,8 +37,7 @@ def ecm(objective: Objective) -> Search:
         while (rows := climbers.ready()).size:
             climbers.try_steps(rows)
     # Where starts reach the same maximum, the first one's path is the one to tell.
-    points, values = climbers.points, climbers.values
-    first = np.unique(objective.models, return_index=True)[1][objective.models]
+    points, values, first = climbers.points, climbers.values, climbers.first
     repeats = (np.arange(len(points)) != first) & (values <= values[first] + 1e-6)
     points[repeats] = objective.starts[repeats]
     return Search(points, [np.array(path) for path in climbers.paths])
@@ -54,6 +53,7 @@ class _Climbers:
         self.values, self.gradient, self.curvature = objective.derivatives(self.points)
         self.paths = [[point] for point in objective.starts]
         self.active = np.isfinite(self.values) & objective.free.any(axis=1)
+        self.first = np.unique(objective.models, return_index=True)[1][objective.models]
         # A cycle's stages are the free coordinates, and then the leap, numbered `size`.
         stages = np.where(objective.free, np.arange(self.size), self.size)
         stages = np.c_[stages, np.full(count, self.size)]
@@ -104,7 +104,7 @@ class _Climbers:
         longest = self.longest[rows]
         lowest, highest = np.maximum(-reach, -longest - moved), np.minimum(reach, longest - moved)
         self.step[rows] = step = np.minimum(np.maximum(slope / self.bend[rows], lowest), highest)
-        worthwhile = step * slope > _TOLERANCE / 10 + _LINE_TOLERANCE * self.gained[rows]
+        worthwhile = step * slope > _LEAST_GAIN + _LINE_TOLERANCE * self.gained[rows]
         return rows[~worthwhile | (self.trials[rows] >= _MOST_TRIALS)]
 
     def _start_line(self, rows: Array) -> None:
@@ -132,11 +132,16 @@ class _Climbers:
         length = np.abs(self.direction[rows]).max(axis=1)  # 0 if the cycle had no leap
         adapted = np.where(share > 0.7, 2 * radius, np.maximum(share * length, radius / 4))
         self.leap_radius[rows] = np.where(length > 0, np.minimum(adapted, _LONGEST_LEAP), radius)
-        models, values = self.objective.models, self.values[rows]
-        gains = values - self.cycle_value[rows]
-        record = np.full(models.max() + 1, -np.inf)
-        np.maximum.at(record, models, self.values)
-        hopeless = record[models[rows]] - values > _MOST_CYCLES * gains
-        self.cycle_value[rows], self.cycle[rows] = values, self.cycle[rows] + 1
-        enough = np.where(self.cycle[rows] > _RIDGE_CYCLES, _RIDGE_TOLERANCE, _TOLERANCE)
-        self.active[rows] = (gains > enough) & ~hopeless & (self.cycle[rows] < _MOST_CYCLES)
+        gains, cycle = self.values[rows] - self.cycle_value[rows], self.cycle[rows] + 1
+        self.cycle_value[rows], self.cycle[rows] = self.values[rows], cycle
+        enough = np.where(cycle > _RIDGE_CYCLES, _RIDGE_TOLERANCE, self.objective.tolerance)
+        self.active[rows] = (gains > enough) & ~self._outrun(rows, gains) & (cycle < _MOST_CYCLES)
+
+    def _outrun(self, rows: Array, gains: Array) -> Array:
+        """Whether each row can never catch its model's best, or only follows it to one summit."""
+        models = self.objective.models
+        order = np.lexsort((-self.values, models))
+        leaders = order[np.searchsorted(models[order], models[rows])]
+        behind = self.values[leaders] - self.values[rows]
+        near = np.abs(self.points[rows] - self.points[leaders]).max(axis=1) < _LONGEST_MOVE
+        return (behind > _MOST_CYCLES * gains) | near & (behind > 0) & (rows != self.first[rows])

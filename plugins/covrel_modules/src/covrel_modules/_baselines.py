@@ -14,6 +14,7 @@ from ._profile import Profiles
 from ._regression import Penalty, Regression, regress
 
 _WITH_A_TOTAL = ("cumulative-hazard", "hazard", "log-survival")
+_SHORTFALL = 0.1
 
 
 def fit_baselines(
@@ -26,7 +27,8 @@ def fit_baselines(
 ) -> tuple[list[Regression], list[str]]:
     """The regressions, best first, and the names of the baselines that could not be fitted."""
     # An ordinary comparison on one module chooses the hazards and checks their formulas.
-    richest = max(series, key=lambda data: min(data.failures, data.n))
+    place = int(np.argmax([min(data.failures, data.n) for data in series]))
+    richest = series[place]
     probe = cr.compare(richest, hazards, [], family="nhpp" if hazards is None else None)
     finite = [fit for fit in probe if fit.model.hazard.form in _WITH_A_TOTAL]
     if hazards is not None and (endless := next((f for f in probe if f not in finite), None)):
@@ -40,27 +42,29 @@ def fit_baselines(
             f"No baseline can be fitted even to {richest.name}. For {finite[0].hazard}: "
             f"{finite[0].reason}."
         )
-    tasks = [(fit, series, standard, penalty) for fit in usable]
+    tasks = [(fit, place, series, standard, penalty) for fit in usable]
     fitted = [found for found in cr.run_all(_fit, tasks, executor, progress) if found]
     names = [found.baseline.name for found in fitted]
     failed = [fit.hazard for fit in finite if fit.hazard not in names]
     if not fitted:
         raise cr.InputError(
-            f"{failed[0]} gives the failures of some module no finite likelihood. Choose another "
-            "baseline with --hazards."
+            f"With {failed[0]}, no maximum was found for some module. Choose a simpler baseline "
+            "with --hazards."
         )
     return sorted(fitted, key=lambda found: found.aic), failed
 
 
 @np.errstate(all="ignore")
 def _fit(
-    probe: cr.Fit, series: Sequence[cr.Data], standard: Array, penalty: Penalty
+    probe: cr.Fit, place: int, series: Sequence[cr.Data], standard: Array, penalty: Penalty
 ) -> Regression | None:
     likelihood = Likelihood(probe.model.hazard, series, _same_in_any_unit(probe))
     try:
-        return regress(Profiles(likelihood, probe.estimator), standard, penalty)
+        found = regress(Profiles(likelihood, probe.estimator), standard, penalty)
     except FloatingPointError:
         return None
+    # A search that misses covrel's own maximum for the probed module cannot be trusted.
+    return found if probe.llf and found.separate.llf[place] > probe.llf - _SHORTFALL else None
 
 
 def _same_in_any_unit(probe: cr.Fit) -> bool:
