@@ -141,6 +141,9 @@ def test_dates_that_do_not_rise_with_the_ids_are_only_offered(read, refused):
     [
         ("Sprint ID,Date,Raised", "S{n},{date},{k}", "Raised"),
         ("Build,Datum,Notiz,Anzahl", "RC-{n},{date},ok,{k}", "Anzahl"),
+        ("Date,Status,High priority bugs", "{date},done,{k}", "High priority bugs"),
+        ("Report Date,Status,Reopened defects", "{date},done,{k}", "Reopened defects"),
+        ("Report Date,Status,Qty", "{date},done,{k}", "Qty"),
         ("ID,Date,Status,Defects", "{n},{date},done,{k}", "Defects"),
     ],
 )
@@ -154,6 +157,7 @@ def test_counts_are_not_taken_for_reports(read, header, row, count):
     [
         ("Status,Resolution", ["Reopened,Fixed", "In QA,Fixed", "Triage,Unresolved", "Closed,"]),
         ("Estado,Resolução", ["atribuído,aberto", "fechado,corrigido", "x,reaberto", "resolvido,"]),
+        ("Status,Resolution", ["x,---", "y,MOVED", "x,", "y,LATER"]),
         ("Status,Note", ["Not fixed,", "Fixed,", "Unresolved,", "Won't fix,"]),
         ("Status,Status Category", ["x,In Progress", "y,Done", "z,To Do", "y,Done"]),
         ("Status,is_open", ["x,true", "y,false", "z,true", "y,false"]),

@@ -67,7 +67,7 @@ def _files(source: Source) -> Iterator[Source]:
 
 
 def _is_json(file: Source) -> bool:
-    return bool(re.match(rb"[\xef\xbb\xbf\xff\xfe\0\s]*[\[{]", file.content))
+    return bool(re.match(rb"[\xef\xbb\xbf\xff\xfe\0\s]*([\[{]|//|```)", file.content))
 
 
 def _pages(file: Source) -> list[_Page]:
@@ -96,7 +96,8 @@ def _envelope(document: object) -> _Page | None:
     records = next((document[key] for key in keys if isinstance(document.get(key), list)), None)
     if records is None:
         return None
-    total = next((document[key] for key in _TOTALS if isinstance(document.get(key), int)), None)
+    stated = (re.match(r"\d{1,9}", str(document.get(key))) for key in _TOTALS)
+    total = next((int(number[0]) for number in stated if number), None)
     more = bool(document.get("nextPageToken")) or document.get("isLast") is False
     return _Page(len(records), total, more if more or "isLast" in document else None)
 

@@ -63,16 +63,18 @@ def states_of(table: Table, fields: Fields) -> States | None:
     dated = any(state[-1] == "dated" for state in states)
     if dated and (few := sample(table)).holds(fields["resolved"]) != "nothing":
         dated = not np.isnat(readable_dates(few, fields["resolved"])).all()
-    closed = {state: _is_closed(state, dated, "resolution" in fields) for state in states}
+    # Where we see how the export writes "no resolution", every other value is one.
+    resolves = "resolution" in fields and any(_is_unresolved(state[1]) for state in states)
+    closed = {state: _is_closed(state, dated, resolves) for state in states}
     return None if set(closed.values()) == {None} else States(fields, dated, closed)
 
 
 def _states(table: Table, fields: Fields) -> list[tuple[str, ...]]:
     # `gh` gives open issues the date 0001-01-01, and has a field `closed` that is true or false.
-    ends = (
+    ends = [
         "dated" if len(cell) > 4 and cell[:4] != "0001" and not cell.isalpha() else cell[:5]
         for cell in cells(table, fields.get("resolved"))
-    )
+    ]
     return list(zip(*(cells(table, fields.get(field)) for field in _STATE), ends, strict=True))
 
 
@@ -88,6 +90,12 @@ def _is_closed(state: tuple[str, ...], dated: bool, resolves: bool) -> bool | No
         return True
     if plain(end) in _FLAGS:
         return _FLAGS[plain(end)]
-    if words.OPEN.occur_in(resolution) or (resolves and plain(resolution) in ("", "none")):
+    if resolves and _is_unresolved(resolution):
         return False
-    return True if words.CLOSED.occur_in(resolution) else False if dated else None
+    if words.CLOSED.occur_in(resolution) or (resolves and not dated):
+        return True
+    return False if dated else None
+
+
+def _is_unresolved(resolution: str) -> bool:
+    return plain(resolution) in ("", "none") or words.OPEN.occur_in(resolution)

@@ -27,10 +27,11 @@ _HOW_TO_ADD = {
 }
 _COUNT = re.compile(r"count|total|^fc$|fault|failure|defect|bug|error|issues", re.IGNORECASE)
 _ABOUT_ONE_REPORT = re.compile(
-    r"comment|note|vote|watch|merge|attach|duplicate|reopen|reaction|severity|priority|account",
-    re.IGNORECASE,
+    r"(\w+ )?(comment|note|vote|watch|merge request|attachment|duplicate|reaction)\w* ?(count|total)|"
+    r"(defect|bug|error|fault|failure) (severity|priority|summary|description|title|type|status)|"
+    r".*(account|discount|country|county).*"
 )
-_GRADE = re.compile(r"severity|priority", re.IGNORECASE)
+_NO_AMOUNT = re.compile(r"(defect |bug )?(severity|priority)|seq(uence)?|serial|index")
 _ID = re.compile(r"(?i:(\b|_)(id|key)\.?)$|[a-z]I[dD]$")
 _SERIAL = re.compile(r"(\b|_)(no|nr|number)\.?$|#$", re.IGNORECASE)
 _KEY = re.compile(r"([A-Z][A-Z\d_]*)-(\d{1,9})")
@@ -64,7 +65,10 @@ def _by_spelling(columns: tuple[str, ...]) -> dict[str, str]:
 
 def cells(table: Table, column: str | None) -> list[str]:
     """The first value of a column in each row; empty where the export lacks it."""
-    return [row[0] if row else "" for row in table.lists(column)] if column else [""] * len(table)
+    try:
+        return table.text(column) if column else [""] * len(table)
+    except InputError:  # the name heads several columns
+        return [row[0] if row else "" for row in table.lists(column or "")]
 
 
 def sample(table: Table) -> Table:
@@ -153,7 +157,7 @@ def lists_reports(table: Table) -> bool:
     ids = {column for column in table.columns if _is_id(table, column)}
     if (key := fields.get("id")) and not _SERIAL.search(key) and _identifies(few, key):
         ids.add(key)
-    others = {c: few.holds(c) for c in table.columns if c != created and c not in ids}
+    others = {c: _holds(few, c) for c in table.columns if c != created and c not in ids}
     if any(_is_count(few, column) for column in others):
         return False
     described = fields.keys() & {"summary", "status", "severity"}
@@ -165,8 +169,19 @@ def lists_reports(table: Table) -> bool:
     if "text" not in others.values():
         return not numeric and created is not None and few.holds(created) == "dates"
     if "created" in fields or described or "type" in fields:
-        numeric = [c for c in numeric if not _GRADE.search(c) and not _numbers_the_rows(table, c)]
+        numeric = [
+            c
+            for c in numeric
+            if not (_NO_AMOUNT.fullmatch(plain(c)) or _numbers_the_rows(table, c))
+        ]
     return not numeric or (bool(ids) and "summary" in described and len(described) > 1)
+
+
+def _holds(table: Table, column: str) -> str:
+    """As `Table.holds`, but a spreadsheet's serial numbers under a name with Date are dates."""
+    kind = table.holds(column)
+    serial = kind == "numbers" and "date" in plain(column).split()
+    return "dates" if serial and _may_hold_dates(table, column) else kind
 
 
 def _may_hold_dates(table: Table, column: str) -> bool:
@@ -198,7 +213,7 @@ def _numbers_the_rows(table: Table, column: str) -> bool:
 
 def _is_count(table: Table, column: str) -> bool:
     """Whether a column named like "Defects" counts them, and does not describe one."""
-    if not _COUNT.search(column) or _ABOUT_ONE_REPORT.search(column):
+    if not _COUNT.search(column) or _ABOUT_ONE_REPORT.fullmatch(plain(column)):
         return False
     filled = [cell for row in table.lists(column) for cell in row]
     return table.holds(column) != "dates" and 2 * sum(c[0].isdigit() for c in filled) >= len(filled)
@@ -219,7 +234,7 @@ def created_column(table: Table, tracker: Tracker | None, fields: Fields) -> tup
         for column in table.columns
         if column not in fields.values()
         and not _LATER_DATE.search(plain(column))
-        and few.holds(column) == "dates"
+        and _holds(few, column) == "dates"
     ]
     if inferred := [column for column in dated if _comes_first(few, column, dated, fields)]:
         return inferred[0], True

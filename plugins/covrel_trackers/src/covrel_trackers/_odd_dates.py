@@ -72,7 +72,7 @@ def _out_of_line(moments: Moments) -> Iterator[tuple[int, str]]:
 
 def bulk_import(moments: Moments) -> list[Statement]:
     """A warning if very many of the `moments`, which are in order, lie within minutes."""
-    if len(set(moments - moments.astype("datetime64[D]"))) < 2:
+    if not len(moments) or not np.ptp(moments - moments.astype("datetime64[D]")):
         return []  # one time of day for all is no time at all
     starts = np.flatnonzero(np.diff(moments, prepend=moments[0] - DAY) > 2 * _MINUTE)
     sizes = np.diff(starts, append=len(moments))

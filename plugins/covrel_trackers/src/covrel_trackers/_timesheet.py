@@ -1,6 +1,7 @@
 """Reads a timesheet, and sums its hours for each activity over the periods of an export."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -181,7 +182,7 @@ def _amounts(table: Table, column: str) -> NDArray[np.float64]:
 
 def _by_activity(table: Table, column: str, amounts: NDArray[np.float64]) -> Hours:
     names = cells(table, column)
-    keys = np.array([" ".join(name.casefold().split()) for name in names])
+    keys = np.array([_folded(name) for name in names])
     if (nameless := (keys == "") & (amounts > 0)).any():
         raise table.error(column, int(nameless.argmax()), "these hours have no activity. Name it.")
     distinct, firsts = np.unique(keys, return_index=True)
@@ -193,11 +194,15 @@ def _by_activity(table: Table, column: str, amounts: NDArray[np.float64]) -> Hou
     return {shown(names[at]): amounts * (keys == keys[at]) for at in sorted(firsts) if keys[at]}
 
 
+def _folded(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+
+
 def _chosen(name: str, hours: Hours, wanted: Sequence[str] | None) -> Hours:
     if wanted is None:
         return hours
-    known = {activity.casefold(): activity for activity in hours}
+    known = {_folded(activity): activity for activity in hours}
     for activity in wanted:
-        if activity.strip().casefold() not in known:
+        if _folded(activity) not in known:
             raise InputError(f"{name} has no activity {activity!r}. It has: {listed(hours)}.")
-    return {known[a.strip().casefold()]: hours[known[a.strip().casefold()]] for a in wanted}
+    return {known[_folded(a)]: hours[known[_folded(a)]] for a in wanted}

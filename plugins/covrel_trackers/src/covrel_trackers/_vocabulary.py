@@ -52,7 +52,7 @@ COLUMNS = {
         "Date Submitted, Filed, Date Found, Found On, Detected On, Date Detected, Failure Date, "
         "Erstellt, Création, Creada, Raised, Raised On, Date Raised, Raised Date, Logged On, "
         "Date Logged, Logged Date, Found Date, Detected Date, Detected on Date, Opened Date, "
-        "Submit Date, Submitted On, Report Date, Erstellt am, Meldungsdatum, Angelegt, Créé, "
+        "Submit Date, Submitted On, Erstellt am, Meldungsdatum, Angelegt, Créé, "
         "Date de création, Date de soumission, Creado, Fecha de creación, Fecha de envío, Criado, "
         "Criado em, Data de criação, Data de envio, Creato, Creati, Data di creazione, "
         "Data di invio, Aangemaakt, Utworzono, Data zgłoszenia, Vytvořeno, Skapad, Создано, "
