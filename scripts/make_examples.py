@@ -35,13 +35,13 @@ def times() -> pd.DataFrame:
 
 
 def tracker() -> pd.DataFrame:
-    """An export in Jira's layout, with some reports that are no defects."""
+    """An export in Jira's layout, with some reports that are open or no defects."""
     random = np.random.default_rng(5)
     days = cr.simulate("exp", {"omega": 300, "b": 0.009}, 240, kind="times", seed=5).times
     created, count = pd.Timestamp("2025-01-06 09:00") + pd.to_timedelta(days, "D"), len(days)
     resolved = created + pd.to_timedelta(random.exponential(9, count), "D")
     stamp = "%d/%b/%y %H:%M"
-    return pd.DataFrame(
+    export = pd.DataFrame(
         {
             "Issue Type": random.choice(["Bug", "Improvement"], count, p=[0.9, 0.1]),
             "Issue key": [f"DEMO-{number}" for number in range(1, count + 1)],
@@ -53,6 +53,9 @@ def tracker() -> pd.DataFrame:
             "Resolved": resolved.strftime(stamp),
         }
     )
+    still_open = (resolved > created.max()) & (export["Resolution"] == "Fixed")
+    export.loc[still_open, ["Status", "Resolution", "Resolved"]] = "Open", "", ""
+    return export
 
 
 if __name__ == "__main__":

@@ -8,6 +8,8 @@ from datetime import datetime, timedelta
 import covrel_core as cr
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 
 def day(number, spelling="%Y-%m-%d %H:%M"):
@@ -351,3 +353,28 @@ def test_the_suggested_bin_works(read, refused, days, unit):
     text = jira(range(days))
     (shorter,) = suggested(refused(text, bin=unit), "bin")
     assert read(text, bin=shorter).clock.unit == shorter
+
+
+NAMES = "Issue key,ID,Created,Date,Resolved,Updated,Status,Resolution,Type,Summary,Labels,Luotu"
+CELLS = ["", "A-1", "A-2", "7", "45300", "Bug", "Task", "Done", "x", "0001-01-01", "01/02/2024"]
+CELLS += [day(0), day(0, "%F"), day(9), day(40, "%F"), day(900)]
+
+
+@settings(max_examples=60, deadline=None, derandomize=True)
+@given(
+    st.lists(st.sampled_from(NAMES.split(",")), min_size=2, max_size=5),
+    st.lists(st.lists(st.sampled_from(CELLS), min_size=5, max_size=5), min_size=1, max_size=10),
+    st.sampled_from([{}, {"bin": "week"}, {"keep_all": True}, {"until": "2024-02-01"}]),
+    st.booleans(),
+)
+def test_any_export_gives_sound_data_or_an_input_error(header, rows, options, dated):
+    first = [day(3 * n) if dated else row[-1] for n, row in enumerate(rows)]
+    body = (",".join([date, *row[: len(header)]]) for date, row in zip(first, rows, strict=True))
+    try:
+        data = cr.read(source(lines(",".join(["Opened", *header]), body)), **options)
+    except cr.InputError:
+        return
+    assert data.failures <= len(rows) or "reports kept" not in data.description
+    if data.lifetimes is not None:
+        assert len(data.lifetimes) >= data.failures
+        assert not (data.lifetimes[:, 1] < data.lifetimes[:, 0]).any()

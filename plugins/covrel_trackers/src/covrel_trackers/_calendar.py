@@ -119,7 +119,7 @@ def count_by_period(
     if unfinished <= first:
         shorter = {"month": "--bin week", "week": "--bin day"}.get(unit)
         enough = shorter and end - moments.min() > (14 if unit == "month" else 2) * DAY
-        remedy = f"Give {shorter}, or no --bin." if enough else "Leave out --bin and --hours."
+        remedy = f"Give {shorter}." if enough else "Leave out --bin and --hours."
         raise InputError(f"{name} covers no whole {unit}. {remedy}")
     if late := int((numbers >= unfinished).sum()):
         last_day = day_of(periods.start(unfinished + 1) - DAY)

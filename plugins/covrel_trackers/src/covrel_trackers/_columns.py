@@ -27,7 +27,7 @@ _HOW_TO_ADD = {
 }
 _COUNT = re.compile(r"count|total|^fc$|fault|failure|defect|bug|error|issues", re.IGNORECASE)
 _ABOUT_ONE_REPORT = re.compile(
-    r"(\w+ )?(comment|note|vote|watch|merge request|attachment|duplicate|reaction)\w* ?(count|total)|"
+    r"(\w+ )?(comment|note|vote|watch|merge request|attachment|reaction)\w* ?(count|total)|"
     r"(defect|bug|error|fault|failure) (severity|priority|summary|description|title|type|status)|"
     r".*(account|discount|country|county).*"
 )
