@@ -122,3 +122,10 @@ def test_on_the_command_line(tmp_path):
     options = ("--hours", tmp_path / "hours.csv", "--hazards", "gm", "--covariates", "Manual")
     data = run_json("fit", tmp_path / "bugs.csv", *options)["data"]
     assert (data["kind"], data["failures"], data["covariates"]) == ("counts", 10, ["Manual"])
+
+
+def test_the_suggested_date_order_reaches_the_timesheet(joined):
+    timesheet = "Date,Hours\n" + "".join(f"{day(n):%d/%m/%Y},8\n" for n in range(12))
+    with pytest.raises(cr.InputError, match="--date-order dmy"):
+        joined(timesheet)
+    assert list(joined(timesheet, date_order="dmy").covariates["Hours"]) == [56, 40]

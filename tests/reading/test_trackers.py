@@ -241,5 +241,5 @@ def test_groups_run_to_the_end_of_the_export():
 
 
 def test_a_bad_date_in_a_row_that_is_left_out_stops_nothing(read):
-    text = EXPORTS["jira"] + "\nStory,A-8,c,,Q5 or 6,,,\nStory,A-9,c,,21/Jan/24 15:04,,,"
+    text = EXPORTS["jira"] + "\nStory,A-8,c,,31/Feb/24 10:00,,,\nStory,A-9,c,,21/Jan/24 15:04,,,"
     assert read(text).end == 20

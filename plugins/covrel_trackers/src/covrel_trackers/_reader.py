@@ -70,7 +70,7 @@ def read_tracker(
     selection.choose(where, label, keep_all)
     moments = _within(selection, selection.table.dates(export.fields["created"]), start, end)
     notes = [*export.notes, *_lone_dates(export, moments, end)]
-    sheet = Timesheet.of(Source.open(hours).table(), covariates) if hours else None
+    sheet = Timesheet.of(source.beside(hours).table(), covariates) if hours else None
     periods = sheet.periods(bin) if sheet else Periods(bin) if bin else None
     if sheet and periods:
         moments, end = _covered(selection, moments, sheet, periods, end)
