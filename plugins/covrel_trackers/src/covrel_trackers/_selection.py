@@ -20,6 +20,13 @@ _PROSE = re.compile(r"summary|title|descr|subject|headline")
 _CONTINUING = "continuing the row above"
 
 
+def no_failures(message: str) -> InputError:
+    """The error for data with no failure, marked as no fault in one group of many."""
+    error = InputError(message)
+    vars(error)["no_failures"] = True
+    return error
+
+
 class Selection:
     """The rows that are still kept, with how many were left out for each reason."""
 
@@ -156,7 +163,7 @@ class Selection:
         links = zip(cells(table, pull), self._cells("duplicate of"), reasons, strict=True)
         self.drop("pull request" if p else "duplicate" if d else why for p, d, why in links)
         if not self.table:
-            raise InputError(
+            raise no_failures(
                 f"{table.name}: no report counts as a defect ({self.account()}). "
                 "Give --keep-all to keep them."
             )
