@@ -114,7 +114,7 @@ def _with_failures(groups: Mapping[str, object]) -> dict[str, cr.Data]:
         elif not isinstance(item, cr.InputError):
             raise cr.InputError(f"The data of '{name}' must be Counts or Times. Use read first.")
         elif not getattr(item, "no_failures", False):
-            raise item
+            raise type(item)(f"{item} Or leave this module out with --where.")
     if len(series) < 2:
         raise cr.InputError(
             f"A regression needs two or more modules with failures, not {len(series)}. "

@@ -20,10 +20,11 @@ _MODULES_A_METRIC = 10
 def sentences(ranking: Ranking, tried: int) -> Iterator[Statement]:
     best, apart, first = ranking.best, ranking.apart, ranking.modules[0]
     text = f"By the regression, {first.name} hides the most defects: {_about(first.remaining)}."
-    alone = {m.name: m.separate_remaining for m in ranking.modules}
-    if figures := {name: left for name, left in alone.items() if left is not None}:
+    alone = {m.name: left for m in ranking.modules if (left := m.separate_remaining) is not None}
+    if figures := {name: left for name, left in alone.items() if left < math.inf}:
         name = max(figures, key=figures.__getitem__)
-        text += f" By separate fits, {name} does: {_about(figures[name])}."
+        among = " and of those that they bound," * (math.inf in alone.values())
+        text += f" By separate fits,{among} {name} does: {_about(figures[name])}."
     yield Statement("modules.most", text)
     kind = "the regression" if ranking.preferred == "regression" else "separate fits"
     strength = "hardly prefer" if abs(best.aic - apart.separate_aic) < 2 else "prefer"
