@@ -6,6 +6,7 @@ from covrel_core import DataCheck, Measure, Ranking, hookimpl
 from ._command import trend_command
 from ._critic import RANKINGS
 from ._measures import MEASURES
+from ._simulate_command import simulate_command
 from ._trend import Trend, lack_of_growth, trend
 from ._u_plot import u_plot, u_plot_command
 
@@ -19,4 +20,4 @@ def covrel_measures() -> list[Measure | Ranking | DataCheck]:
 
 @hookimpl
 def covrel_commands() -> list[click.Command]:
-    return [trend_command, u_plot_command]
+    return [simulate_command, trend_command, u_plot_command]

@@ -177,7 +177,7 @@ class DataCommand(click.Command):
                         export.function(output.result, path)
                 if kept:
                     job.comparison.save(kept)
-                if output := _with_account(output, said()):
+                if output := _with_account(output, said() if style == "json" else ()):
                     show(output, style, top)
                 status = output.exit_status if output else 0
         for path in targets:

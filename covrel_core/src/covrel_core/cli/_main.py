@@ -10,9 +10,9 @@ from .._early_interrupt import hand_back
 from .._kernel.errors import InputError
 from .._kernel.plugins.registry import available, plugins
 from .._version import __version__
-from ._commands import plugin_faults, plugins_command, simulate_command
 from ._fit_command import fit_command
 from ._output import WIDTH, fault, note
+from ._plugins_command import plugin_faults, plugins_command
 
 
 def _commands() -> dict[str, click.Command]:
@@ -21,8 +21,7 @@ def _commands() -> dict[str, click.Command]:
         for name, item in available("commands").items()
         if isinstance(item, click.Command) and " " not in name
     }
-    own = {"simulate": simulate_command, "plugins": plugins_command}
-    return {"fit": fit_command, **dict(sorted((given | own).items()))}
+    return {"fit": fit_command, **dict(sorted((given | {"plugins": plugins_command}).items()))}
 
 
 class _Covrel(click.Group):

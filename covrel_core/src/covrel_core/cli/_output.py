@@ -15,6 +15,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 import numpy as np
 
+from .._kernel.data.series import Counts, Times
+from .._kernel.prediction.comparison import describe_data
 from .._kernel.statement import coded
 from ..text import number
 from ._progress import line_cleared
@@ -114,6 +116,8 @@ def to_json(values: Mapping[str, object]) -> str:
 def _plain(value: Any) -> object:
     if isinstance(value, Mapping):
         return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, Counts | Times):
+        return describe_data(value)
     if hasattr(value, "columns"):
         return _plain(value.to_dict("records"))
     if isinstance(value, np.ndarray | np.generic):

@@ -29,7 +29,7 @@ _USUAL_PACKAGE = {
     "estimators": "covrel-opt-builtin",
     "problems": "covrel-opt-builtin",
 }
-_CORE_COMMANDS = ("fit", "simulate", "plugins")
+_CORE_COMMANDS = ("fit", "plugins")
 
 
 @dataclass(frozen=True)
