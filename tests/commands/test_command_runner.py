@@ -116,3 +116,10 @@ def test_pages_are_joined_into_one_data_set(tmp_path):
     (tmp_path / "more.csv").write_text("FC\n1\n0\n")
     data = run_json("trend", "few.csv", "more.csv", "--join")["data"]
     assert (data["n"], data["failures"]) == (5, 10)
+
+
+def test_covariates_choose_what_is_read_even_where_nothing_is_fitted():
+    result = run("trend", "example:weekly", "--covariates", "review", "--format", "json")
+    assert json.loads(result.stdout)["data"]["covariates"] == ["review"]
+    assert "no effect" not in result.stderr and "--covariates" in run("trend", "--help").stdout
+    assert "no effect" in run("trend", "example:weekly", "--hazards", "gm").stderr

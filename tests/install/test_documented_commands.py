@@ -53,7 +53,9 @@ def test_pip_from_a_clone_and_then_from_its_address(call, follow, clone):
     own = [path.name.split("-")[0] for path in clone.glob(".venv/lib/*/*/covrel*.dist-info")]
     call(programs / "python", "-m", "pip", "uninstall", "--yes", "shiny", *own, cwd=clone)
     assert not os.path.exists(programs / "covrel")
-    follow("From an address", clone, address=f"file://localhost{clone}")
+    # Isolated builds were tried above, and take most of the time. To pip, this 0 turns them off.
+    call(programs / "python", "-m", "pip", "install", "hatchling", cwd=clone)
+    follow("From an address", clone, f"file://localhost{clone}", PIP_NO_BUILD_ISOLATION="0")
     assert_whole(call, programs, clone)
 
 

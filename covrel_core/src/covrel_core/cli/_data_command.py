@@ -122,8 +122,9 @@ class DataCommand(click.Command):
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         for title, options in self._sections.items():
-            rows = [record for option in options if (record := option.get_help_record(ctx))]
-            if rows and (self._models or title != "Models"):
+            if title == "Models" and not self._models:  # this one also chooses what is read
+                options = [option for option in options if option.name == "covariates"]
+            if rows := [record for option in options if (record := option.get_help_record(ctx))]:
                 with formatter.section(title):
                     formatter.write_dl(rows)
 
@@ -137,7 +138,7 @@ class DataCommand(click.Command):
         data, models, out = map(self._given, ("Data", "Models", "Output"))
         if "sheet" in data and "all_sheets" in data:
             raise InputError("Give --sheet or --all-sheets, not both.")
-        if models and not self._models:
+        if models.keys() - {"covariates"} and not self._models:
             text = f"{self.name} fits no model, so the model options have no effect on it."
             note(Statement("run.option", text))
         reading = self._given("Columns and rows") | {x: data[x] for x in data.keys() & {"reader"}}

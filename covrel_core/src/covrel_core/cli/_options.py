@@ -158,9 +158,7 @@ def model_options() -> list[click.Option]:
     return [
         _option("--hazards", type=NAMES, help="The hazards to try; by default all that apply."),
         _option("--family", type=click.Choice(FAMILIES), help="Try only this family's hazards."),
-        _option(
-            "--covariates", type=NAMES, help="The covariates whose subsets are tried, or none."
-        ),
+        _option("--covariates", type=NAMES, help="The covariates to read and try, or none."),
         _option("--subsets/--no-subsets", default=None, help="Try subsets, or only the whole set."),
         _option(
             "--transform", type=click.Choice(TRANSFORMS), help="Use running totals, or ln(1+x)."
