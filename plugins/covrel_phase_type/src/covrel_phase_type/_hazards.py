@@ -1,15 +1,18 @@
-"""The hazards ph2 to ph10."""
+"""The hazards ph2 to ph10. Every command imports this, so the numerics load only when used."""
 
 from __future__ import annotations
 
 import inspect
+from collections.abc import Sequence
 
-from covrel_core import Hazard, Positive, Probability, continuous_hazard
-from numpy.typing import ArrayLike
+from covrel_core import Data, Hazard, Positive, Probability, continuous_hazard
+from numpy.typing import ArrayLike, NDArray
 
-from ._formula import cumulative_hazard
-from ._inversion import Array
-from ._starts import one_stage_more
+
+def _starts(data: Data, shorter: Sequence[float]) -> ArrayLike:
+    from ._starts import one_stage_more
+
+    return one_stage_more(data, shorter)
 
 
 def _phase_type(stages: int, shorter: Hazard | None) -> Hazard:
@@ -22,15 +25,18 @@ def _phase_type(stages: int, shorter: Hazard | None) -> Hazard:
         ]
     )
 
-    def formula(*arguments: ArrayLike, **named: ArrayLike) -> Array:
+    def formula(*arguments: ArrayLike, **named: ArrayLike) -> NDArray:
+        from ._formula import cumulative_hazard
+
         return cumulative_hazard(*signature.bind(*arguments, **named).args)
 
     formula.__signature__ = signature  # type: ignore[attr-defined]
     formula.__qualname__ = name = f"ph{stages}"  # by which other processes find it
     formula.__doc__ = f"Phase-type, with {stages} stages."
     hazard = continuous_hazard(name, aliases=(), **domains)(formula)
-    starts = one_stage_more if shorter else None
-    return hazard.with_options(by_default=False, contains=shorter, starts=starts)
+    return hazard.with_options(
+        by_default=False, contains=shorter, starts=_starts if shorter else None
+    )
 
 
 ph1 = _phase_type(1, None)  # the exponential model, which only starts the search

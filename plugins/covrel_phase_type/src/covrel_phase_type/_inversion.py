@@ -1,8 +1,8 @@
 """Inverts Laplace transforms whose poles are real and not above 0, by the trapezoidal rule.
 
-The contour is a parabola around the poles (Weideman and Trefethen, 2007). Times within a factor of
-4 share its nodes, so one matrix product inverts every transform at all of them. For a function that
-never falls, and poles up to order 11, the relative error is below 1e-9, and mostly 1e-13.
+The contour is a parabola around the poles. Times within a factor of 4 share its nodes, so one
+matrix product inverts every transform at all of them. For a function that never falls, and poles up
+to order 11, the relative error is below 1e-9.
 """
 
 from __future__ import annotations

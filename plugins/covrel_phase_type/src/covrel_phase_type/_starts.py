@@ -30,7 +30,7 @@ def one_stage_more(data: Data, shorter: Sequence[float]) -> list[Array]:
     rates = rises.cumsum().clip(0.1 / data.end, 10 * data.n / data.end)  # back from the limits
     runs = _runs(rates, np.r_[shares, 1] * np.r_[1, np.cumprod(1 - shares)])
     changed = (*_resized(runs), *_split(runs), *_regrouped(runs))
-    near = [_parameters(chain, 1e-5, 1e-5) for chain in changed]
+    near = [_parameters(chain, 1e-3, 1e-5) for chain in changed]
     far = [_parameters(chain, 0.05, 0.02) for chain in _afresh(len(rises) + 1, data.end)]
     return [same, *near, *far]
 
