@@ -23,7 +23,8 @@ from ._kernel.models.model import Model
 from ._kernel.plugins import registry as _registry
 from ._kernel.plugins.parallel import run_all
 from ._kernel.plugins.registry import Plugin, available, plugins, register, unregister
-from ._kernel.prediction.comparison import Comparison, DataCheck
+from ._kernel.prediction.comparison import Comparison, DataCheck, Forecaster, predict
+from ._kernel.prediction.predictive import Prediction, Predictive
 from ._kernel.results.answer import Answer
 from ._kernel.results.curve import Curve
 from ._kernel.results.fit import Fit, Measure
@@ -52,6 +53,7 @@ __all__ = [
     "Estimator",
     "FaultCount",
     "Fit",
+    "Forecaster",
     "Hazard",
     "InputError",
     "Measure",
@@ -60,6 +62,8 @@ __all__ = [
     "Plugin",
     "PluginError",
     "Positive",
+    "Prediction",
+    "Predictive",
     "Probability",
     "Problem",
     "Ranking",
@@ -84,6 +88,7 @@ __all__ = [
     "mean_shape",
     "number",
     "plugins",
+    "predict",
     "read",
     "read_groups",
     "register",

@@ -12,7 +12,7 @@ from ._io.reading.source import Converter
 from ._io.result_option import ResultOption
 from ._kernel.fitting.objective import Estimator
 from ._kernel.models.hazard import Hazard
-from ._kernel.prediction.comparison import DataCheck
+from ._kernel.prediction.comparison import DataCheck, Forecaster
 from ._kernel.results.fit import Measure
 from ._kernel.results.ranking import Ranking
 from ._kernel.verbs.problems import Problem
@@ -34,6 +34,11 @@ def covrel_measures() -> list[Measure | Ranking | DataCheck]:
 @hookspec
 def covrel_estimators() -> list[Estimator]:
     """`Estimator`s: ways to maximise a likelihood."""
+
+
+@hookspec
+def covrel_forecasters() -> list[Forecaster]:
+    """`Forecaster`s: ways from a `Comparison` to a `Predictive`."""
 
 
 @hookspec

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-from covrel_core import Data, InputError
-from numpy.typing import NDArray
+from covrel_core import Data, InputError, Statement
+
+from ._accidents import ordinary
+from ._arrays import Array
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Array = NDArray[Any]
 
 _FEWEST_ROWS = 3
 
@@ -38,7 +38,7 @@ class Trend:
         return math.erfc(-self.laplace / math.sqrt(2)) / 2
 
     @property
-    def sentences(self) -> list[str]:
+    def sentences(self) -> list[Statement]:
         """The verdict, and then the two halves of the test, in words."""
         figure = f"Laplace {self.laplace:+.2f}; growth needs -{self.threshold} or less"
         verdict = {
@@ -49,11 +49,11 @@ class Trend:
         data = self.data
         middle = data.end / 2 if data.kind == "times" else data.times[data.n // 2 - 1]
         early = int(data.counts[data.times <= middle].sum())
-        return [
-            verdict,
+        halves = (
             f"Of the {data.failures:,} failures, {early:,} came in the first "
-            f"{middle / data.end:.0%} of the time, and {data.failures - early:,} since.",
-        ]
+            f"{middle / data.end:.0%} of the time, and {data.failures - early:,} since."
+        )
+        return [Statement("growth.verdict", verdict), Statement("growth.halves", halves)]
 
     def to_dict(self) -> dict[str, Any]:
         """The figures of `covrel trend --format json`."""
@@ -78,7 +78,17 @@ class Trend:
 
 
 def trend(data: Data) -> Trend:
-    """Test counts or failure times for reliability growth."""
+    """Test counts or failure times for reliability growth.
+
+    Args:
+        data: Three or more rows, with at least one failure.
+
+    Returns:
+        The Laplace statistic, its verdict, and its course over the rows.
+
+    Raises:
+        InputError: If the data are too few.
+    """
     if data.n < _FEWEST_ROWS or not data.failures:
         raise InputError(
             f"{data.name} has {data.n} rows and {data.failures} failures. A trend needs "
@@ -89,12 +99,18 @@ def trend(data: Data) -> Trend:
     return Trend(data, float(_running_laplace(data)[-1]))
 
 
-def lack_of_growth(data: Data) -> str | None:
-    """Warns where the Laplace test finds no reliability growth."""
-    if data.n < _FEWEST_ROWS or (found := trend(data)).verdict == "growth":
+def grows(data: Data) -> bool:
+    return data.n >= _FEWEST_ROWS and trend(data).verdict == "growth"
+
+
+def lack_of_growth(data: Data) -> Statement | None:
+    """Warns where the Laplace test finds no reliability growth, accidents apart."""
+    worked = ordinary(data)
+    if worked.n < _FEWEST_ROWS or grows(worked):
         return None
     effort = ", unless the covariates explain the lack" if data.covariates else ""
-    return f"{found.sentences[0]} Growth models assume some, so distrust their totals{effort}."
+    text = f"{trend(worked).sentences[0]} Every total assumes some, so distrust it{effort}."
+    return Statement("growth.none", text, "warning")
 
 
 def _laplace(total_time: Array, failures: Array | int, end: Array | float) -> Array:

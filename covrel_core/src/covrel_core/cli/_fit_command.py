@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import click
 
 from .._kernel.plugins.registry import available
 from .._kernel.prediction.comparison import Comparison
 from .._kernel.results import on_demand
 from .._kernel.results.fit import Measure
-from .._kernel.results.wording import estimates_sentence
+from .._kernel.results.wording import estimates_sentence, mtbf_sentence
 from ._data_command import data_command
 from ._opened_data import Job
+from ._options import CHANCE
 from ._output import WIDTH, Output, cells, note
 
 if TYPE_CHECKING:
@@ -20,14 +24,19 @@ _SHOWN_MEASURES = ("llf", "aicc", "bic", "psse")
 
 
 @data_command("fit")
-def fit_command(job: Job) -> Output:
+@click.option("--level", type=CHANCE, help="Of all intervals. Default: 90%, and 95% for a model's own.")
+@click.option("--forecaster", metavar="NAME", help="For the remaining defects. Default: calibrated.")
+def fit_command(job: Job, level: float | None, forecaster: str | None) -> Output:
     """Fit and rank models, and say how many defects remain.
 
     Every hazard that applies is tried on every subset of the covariates. Several files, or
     --all-sheets, give one table with a row for each.
     """
     comparison = job.comparison
+    if level:
+        comparison = replace(comparison, fits=tuple(fit._at_level(level) for fit in comparison))
     best = comparison.best
+    left, sentences = comparison._verdict(forecaster, level)
     for line in comparison.notes:
         note(line)
 
@@ -36,19 +45,15 @@ def fit_command(job: Job) -> Output:
             on_demand.prepare(comparison.fits, detail, job.executor, job.progress)
         return comparison
 
-    def row() -> dict[str, Any]:
-        lower, upper = best.remaining_interval or (None, None)
-        found = {"failures": job.data.failures, "model": best.label, "status": best.status}
-        limits = {"remaining_lower": lower, "remaining_upper": upper}
-        return found | {"remaining": best.remaining} | limits
-
+    row = {"failures": job.data.failures, "model": best.label, "status": best.status}
+    row |= {"remaining": left["estimate"]} | {f"remaining_{x}": left[x] for x in ("lower", "upper")}
     return Output(
         lambda: _with_parameters(complete()),
-        lambda: complete().to_dict(),
+        lambda: complete()._document(left, sentences),
         shown=lambda: _ranking(comparison, job.top or 10),
         row=row,
         warnings=comparison.warnings,
-        sentences=[*comparison.sentences, *estimates_sentence(best)],
+        sentences=[*sentences, *estimates_sentence(best), *mtbf_sentence(best)],
         doubts=comparison.doubts,
         result=comparison,
     )
@@ -64,7 +69,8 @@ def _ranking(comparison: Comparison, top: int) -> pd.DataFrame:
     table["covariates"] = table["covariates"].replace("", "none")
     covariates = ["covariates"] if comparison.data.covariates else ["family"]
     table = table[["hazard", *covariates, "status", "score", *measures, "remaining"]]
-    for spare in ("bic", "llf"):  # the answer, in the last column, must stay on the page
+    table = table.rename(columns={"remaining": "own remaining"})
+    for spare in ("bic", "llf"):  # the last column must stay on the page
         widths = [max(map(len, [name, *column])) + 2 for name, column in cells(table).items()]
         if sum(widths) - 2 > WIDTH and spare != comparison.rank_by:
             table = table.drop(columns=spare, errors="ignore")

@@ -1,14 +1,15 @@
-"""Combined forecasts with predictive intervals, and backtests that show how far to trust them."""
+"""Forecasts as tables and words, and backtests that show how far to trust them."""
 
 import click
-from covrel_core import hookimpl
+from covrel_core import Prediction, hookimpl
 
 from ._backtest import Backtest, backtest
 from ._commands import backtest_command, forecast_command
 from ._forecast import forecast
-from ._result import Forecast, Prediction
+from ._plan import read_plan
+from ._result import Forecast
 
-__all__ = ["Backtest", "Forecast", "Prediction", "backtest", "forecast"]
+__all__ = ["Backtest", "Forecast", "Prediction", "backtest", "forecast", "read_plan"]
 
 
 @hookimpl

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import click
 import numpy as np
 from covrel_core import InputError
-from covrel_core.cli import NUMBERS, Job, Output, data_command
+from covrel_core.cli import CHANCE, NUMBERS, Job, Output, data_command, note
+from covrel_core.text import level_name, span
 
 from ._backtest import backtest
-from ._forecast import check_level, forecast
+from ._forecast import forecast
 from ._plan import read_plan
-from ._schedule import RULES, Effort, checked_effort
-from ._wording import level_name
+from ._schedule import RULES, Effort, schedule_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,19 +26,17 @@ def _shared(default_horizon: str) -> list[click.Option]:
     return [
         click.Option(
             ["--horizon"],
-            type=int,
-            metavar="N",
-            help=f"The steps to forecast; by default {default_horizon}.",
+            metavar="LENGTH",
+            help=f"Steps, a length such as 4w, 10d or 3mo, or a date; by default {default_horizon}.",
         ),
         click.Option(
             ["--step"],
-            type=float,
             metavar="LENGTH",
             help="A step's length for failure times; by default a twentieth of the time observed.",
         ),
         click.Option(
             ["--level"],
-            type=float,
+            type=CHANCE,
             default=0.9,
             metavar="CHANCE",
             help="The chance that an interval holds the outcome. Default: 0.9.",
@@ -48,6 +46,7 @@ def _shared(default_horizon: str) -> list[click.Option]:
             type=click.Choice(RULES),
             help="How covariates go on; known takes them from later rows. Default: constant.",
         ),
+        click.Option(["--forecaster"], metavar="NAME", help="How to predict. Default: calibrated."),
     ]
 
 
@@ -69,14 +68,16 @@ def forecast_command(
 ) -> Output:
     """Forecast the coming failures, with an interval.
 
-    The models are combined. --hazards NAME gives one model's forecast, and --first N sets the
-    forecast beside what then happened.
+    --hazards NAME gives one model's own forecast, and --first N sets the forecast beside what then
+    happened.
     """
     if sum(choice is not None for choice in (future, effort, plan)) > 1:
         raise InputError("Give only one of --effort, --plan and --future.")
     chosen: Effort = read_plan(plan, job.data) if plan is not None else effort or future
-    check_level(settings["level"])  # a slip is told before the wait for the fits
-    checked_effort(job.data, chosen, job.whole)
+    for line in getattr(chosen, "attrs", {}).get("notes", ()):
+        note(line)
+    # A slip is told before the wait for the fits.
+    schedule_for(job.data, settings["horizon"], settings["step"], chosen, job.whole)
     found = forecast(job.comparison, effort=chosen, whole=job.whole, **settings)
     table, values = found.table(), found.to_dict()
     rows = np.arange(len(table))
@@ -101,16 +102,12 @@ def forecast_command(
     )
 
 
-def _span(lower: float, upper: float) -> str:
-    return f"{lower:,.0f} or more" if np.isinf(upper) else f"{lower:,.0f} to {upper:,.0f}"
-
-
 def _for_people(table: pd.DataFrame, level: float) -> pd.DataFrame:
     dated = "date" in table and table["date"].dt.date.is_unique
     shown = table[["date" if dated else "time"]].copy()
     for estimate, prefix in (("estimate", ""), ("cumulative", "cumulative_")):
         shown[estimate] = table[estimate].round(3)
-        spans = map(_span, table[f"{prefix}lower"], table[f"{prefix}upper"])
+        spans = map(span, table[f"{prefix}lower"], table[f"{prefix}upper"])
         shown[f"{level_name(level)} {'of cumulative' if prefix else 'interval'}"] = list(spans)
         if "actual" in table:
             shown[f"{prefix}actual"] = table[f"{prefix}actual"]
@@ -124,8 +121,8 @@ def _for_people(table: pd.DataFrame, level: float) -> pd.DataFrame:
 def backtest_command(job: Job, future: str | None, **settings: Any) -> Output:
     """Test how far forecasts of these data can be trusted.
 
-    It scores those that would have been made earlier: by the combination of models, by the single
-    best model, and with no model at all.
+    It scores those that every installed forecaster would have made earlier. Several files, or a
+    folder, also give the scores over all of them.
     """
     found = backtest(
         job.data,
@@ -136,12 +133,12 @@ def backtest_command(job: Job, future: str | None, **settings: Any) -> Output:
         **job.options,
     )
     table = found.table()
-    row = table.drop(columns="error").to_dict("records")[0]
+    row = table.drop(columns=["error", "forecaster"]).to_dict("records")[0]
     row |= {f"{name.replace(' ', '_')}_error": x for name, x in table["error"].items()}
     return Output(
         table,
         found.to_dict(),
-        shown=table.assign(coverage=table["coverage"].map("{:.0%}".format)),
+        shown=table.set_index("forecaster").assign(coverage=[f"{x:.0%}" for x in table["coverage"]]),
         row=row,
         sentences=found.sentences,
         doubts=found.doubts,

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from covrel_core import Comparison, Data, Fit, InputError, compare
+from covrel_core import Comparison, Data, Fit, Forecaster, InputError, Prediction, Statement, compare, predict
 
-from . import _doubts, _outlook, _wording
-from ._combine import TUNING, columns, gather
-from ._panel import Panel, panel_for
-from ._result import Forecast, Prediction, date_of
-from ._schedule import Array, Effort, Schedule, check_positive, schedule_for
+from . import _wording
+from ._figures import Figures, predicted
+from ._one_model import own_figures
+from ._result import Forecast, date_of
+from ._schedule import Effort, Horizon, Schedule, check_positive, schedule_for
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,28 +23,40 @@ if TYPE_CHECKING:
 
 def forecast(
     source: Data | Comparison | Fit,
-    horizon: int | None = None,
+    horizon: Horizon = None,
     *,
     level: float = 0.9,
     effort: Effort = None,
-    step: float | None = None,
+    step: float | str | None = None,
     intensity: float | None = None,
     whole: Data | None = None,
+    forecaster: str | Forecaster | None = None,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Forecast:
-    """The failures in the next `horizon` steps; by default a quarter as long as was observed.
+    """Forecast the coming failures, step by step, and the defects that remain.
 
-    Data are fitted with every model that applies, and the models are combined, as are those of a
-    `Comparison`. A `Fit`, or a comparison of one hazard, gives that model's own estimates.
+    Args:
+        source: Data, which are then fitted, or their `Comparison`. A `Fit`, or a comparison of
+            one hazard, gives that model's own figures.
+        horizon: A number of steps, a length such as "4w", or a last day; by default a quarter as
+            long as was observed.
+        level: The chance that an interval holds the outcome.
+        effort: The covariates to come: "constant" (the default), "linear", "exponential", "known"
+            (as in `whole`), or a mapping or DataFrame of a value, or a value for each row.
+        step: The length of a step; by default an interval, or for failure times a twentieth of
+            the time observed.
+        intensity: A target in failures per unit of time, to find the steps that it needs.
+        whole: The data with their later rows, to set the forecast beside what then happened.
+        forecaster: As in `covrel_core.predict`.
+        executor: Where any fitting runs.
+        progress: Called as it proceeds.
 
-    level:     the chance that an interval holds the outcome.
-    effort:    the covariates to come: "constant" (the default), "linear", "exponential", "known"
-               (as in `whole`), or a mapping or DataFrame of a value, or a value for each row.
-    step:      the length of a step; by default an interval, or for failure times a twentieth of
-               the time observed.
-    intensity: a target in failures per unit of time, to find the steps that it needs.
-    whole:     the data with their later rows, to set the forecast beside what then happened.
+    Returns:
+        The totals, a table of the steps, sentences and doubts.
+
+    Raises:
+        InputError: If an argument is not valid, or the one model asked for gives no forecast.
     """
     data = data_of(source)
     check_level(level)
@@ -52,33 +64,41 @@ def forecast(
     schedule = schedule_for(data, horizon, step, effort, whole)
     if not isinstance(source, Comparison | Fit):
         source = compare(data, executor=executor, progress=progress)
-    panel = panel_for(source, schedule)
-    opinions = gather(panel, schedule)
-    figures = columns(opinions, level)
-    total = total_of(figures)
+    name = None
+    if forecaster is None and (isinstance(source, Fit) or source.one_model):
+        fit = source if isinstance(source, Fit) else source.fits[0]
+        figures = own_figures(fit, schedule, level, intensity)
+    else:
+        future = predict(source, forecaster, effort=schedule.effort_by_step)  # type: ignore[arg-type]
+        figures, name = predicted(future, schedule, level, intensity), future.forecaster
     table = _table(schedule, figures, whole)
     actual = table["cumulative_actual"].iloc[-1] if "actual" in table else np.nan
     result = Forecast(
         data=data,
         level=level,
         step=schedule.step,
-        total=total,
-        no_failure=float(figures["no_failure"][-1]),
-        remaining=_outlook.remaining(panel, level, total),
-        to_target=_outlook.to_target(panel, schedule, intensity, level) if intensity else None,
+        total=Prediction(*figures.totals[:, -1].tolist()),
+        no_failure=float(figures.no_failure[-1]),
+        remaining=figures.remaining,
+        to_target=figures.to_target,
         actual=None if np.isnan(actual) else int(actual),
-        weights=_weights(panel),
-        dispersion=panel.dispersion,
+        weights=figures.weights,
+        dispersion=figures.dispersion,
         sentences=(),
         doubts=(),
+        forecaster=name,
         _steps=table,
     )
     warnings = source.warnings if isinstance(source, Comparison) else []
-    return replace(
-        result,
-        sentences=_wording.sentences(result, panel, schedule, effort, intensity),
-        doubts=[*warnings, *_doubts.doubts(opinions, level)],
-    )
+    said = [*warnings, *_wording.statements(result, schedule, intensity), *figures.statements]
+    return replace(result, **by_severity(said))
+
+
+def by_severity(said: Iterable[Statement]) -> dict[str, Any]:
+    """The `sentences` and the `doubts` of a result."""
+    once = dict.fromkeys(said)
+    notes = [x for x in once if x.severity == "note"]
+    return {"sentences": notes, "doubts": [x for x in once if x.severity != "note"]}
 
 
 def data_of(source: Data | Comparison | Fit) -> Data:
@@ -96,27 +116,18 @@ def check_level(level: Any) -> None:
         raise InputError("The level must lie between 0 and 1, such as 0.9.")
 
 
-def total_of(figures: dict[str, Array]) -> Prediction:
-    return Prediction(*(float(figures[f"cumulative{x}"][-1]) for x in ("", "_lower", "_upper")))
-
-
-def _table(schedule: Schedule, figures: dict[str, Array], whole: Data | None) -> pd.DataFrame:
+def _table(schedule: Schedule, figures: Figures, whole: Data | None) -> pd.DataFrame:
     import pandas as pd
 
     data, ends = schedule.data, schedule.edges[1:]
     table: dict[str, Any] = {"time": ends}
     if data.clock.origin is not None:
         table["date"] = pd.array([date_of(data, end) for end in ends], dtype="datetime64[s]")
-    table |= figures
-    table["intensity"] = figures["estimate"] / schedule.lengths
+    table |= dict(zip(("estimate", "lower", "upper"), figures.steps, strict=True))
+    names = ("cumulative", "cumulative_lower", "cumulative_upper")
+    table |= dict(zip(names, figures.totals, strict=True))
+    table |= {"no_failure": figures.no_failure, "intensity": figures.steps[0] / schedule.lengths}
     if whole is not None and whole.end > data.end:
         actual = schedule.actual(whole)
         table |= {"actual": actual, "cumulative_actual": np.cumsum(actual)}
     return pd.DataFrame(table, index=pd.RangeIndex(1, len(ends) + 1, name="step"))
-
-
-def _weights(panel: Panel) -> dict[str, float]:
-    steady = 0 if panel.alone else TUNING.share if panel.members else 1.0
-    shares = {member.fit.label: member.weight * (1 - steady) for member in panel.members}
-    shares |= {_wording.NO_GROWTH: steady} if steady else {}
-    return dict(sorted(shares.items(), key=lambda pair: -pair[1]))

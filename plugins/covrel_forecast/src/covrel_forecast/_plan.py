@@ -4,14 +4,25 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from covrel_core import Data, InputError, Source
-from covrel_core.cli import note
+from covrel_core import Data, InputError, Source, Statement
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def read_plan(path: str, data: Data) -> pd.DataFrame:
+    """Read a plan of effort, to give to `forecast`.
+
+    Args:
+        path: A table with a column for each covariate, and a row for each coming interval.
+        data: The data whose covariates it plans.
+
+    Returns:
+        The plan, with the reader's notes as a list in `attrs["notes"]`.
+
+    Raises:
+        InputError: If it plans no covariate, or a cell is no valid effort.
+    """
     import pandas as pd
 
     if not data.covariates:
@@ -30,6 +41,5 @@ def read_plan(path: str, data: Data) -> pd.DataFrame:
             raise table.error(column, row, "effort cannot be negative. Give 0 or more.")
     if others := [column for column in table.columns if column not in found.values()]:
         table.notes.append(f"Columns that are no covariate are left out: {', '.join(others)}.")
-    for line in table.notes:
-        note(f"{table.name}: {line}")
+    plan.attrs["notes"] = [Statement("forecast.plan", f"{table.name}: {x}") for x in table.notes]
     return plan

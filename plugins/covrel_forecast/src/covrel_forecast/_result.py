@@ -2,26 +2,17 @@
 
 from __future__ import annotations
 
-import html
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any
 
-from covrel_core import Data, number
+from covrel_core import Data, Prediction, Statement, number
+from covrel_core.text import as_html
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """An estimate with the limits of its interval. Where the data set no bound, a figure is inf."""
-
-    estimate: float
-    lower: float
-    upper: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -30,10 +21,11 @@ class Forecast:
 
     total:      the failures over the whole horizon.
     no_failure: the chance that there is none.
-    remaining:  the defects not yet found; None if no model gives a figure.
+    remaining:  the defects not yet found; None for one model that gives no figure.
     to_target:  the steps until the target intensity holds, inf for never; None without a target.
     actual:     the failures that then came over the horizon, where that is known.
     weights:    each model's share of the estimate, by its label, heaviest first.
+    forecaster: the one that made it; None for one model's own figures.
     """
 
     data: Data
@@ -46,8 +38,9 @@ class Forecast:
     actual: int | None
     weights: Mapping[str, float]
     dispersion: float
-    sentences: Sequence[str]
-    doubts: Sequence[str]
+    sentences: Sequence[Statement]
+    doubts: Sequence[Statement]
+    forecaster: str | None
     _steps: pd.DataFrame
 
     @property
@@ -69,6 +62,7 @@ class Forecast:
         target = self.to_target
         return {
             "level": self.level,
+            "forecaster": self.forecaster,
             "horizon": self.horizon,
             "step": self.step,
             "total": {**asdict(self.total), "no_failure": self.no_failure, "actual": self.actual},
@@ -98,10 +92,3 @@ def date_of(data: Data, time: float) -> datetime | None:
 
 
 _WITHIN_A_DAY = ("second", "minute", "hour")
-
-
-def as_html(sentences: Sequence[str], table: pd.DataFrame) -> str:
-    """For a notebook. The classes keep MathJax from reading a dollar sign in a name."""
-    paragraphs = "".join(f"<p>{html.escape(sentence)}</p>" for sentence in sentences)
-    body = table.to_html(float_format=number, na_rep="–", max_rows=30)
-    return f'<div class="tex2jax_ignore mathjax_ignore">{paragraphs}{body}</div>'

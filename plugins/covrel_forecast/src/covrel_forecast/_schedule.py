@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from numbers import Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 
 Array: TypeAlias = NDArray[Any]
 Effort: TypeAlias = "str | Mapping[str, ArrayLike] | pd.DataFrame | None"
+Horizon: TypeAlias = int | str | date | None
 
 RULES = ("constant", "linear", "exponential", "known")
 MOST_STEPS = 10_000
@@ -60,11 +63,16 @@ class Schedule:
             return self.edges, self.effort
         if fit.family == "discrete":
             return self.data.end + self.step * np.arange(len(self.edges)), self.effort
-        if isinstance(self.effort, str):
-            return self.edges, self.effort
+        return self.edges, self.effort_by_step
+
+    @property
+    def effort_by_step(self) -> str | dict[str, Array]:
+        """The effort in each coming stretch of the usual length."""
+        if isinstance(self.effort, str) or not self.by_row:
+            return self.effort
         middles = np.arange(self.data.end + self.step / 2, self.edges[-1] + self.step, self.step)
         rows = np.searchsorted(self.edges, middles) - 1
-        return self.edges, {name: x.take(rows, mode="clip") for name, x in self.effort.items()}
+        return {name: x.take(rows, mode="clip") for name, x in self.effort.items()}
 
     def actual(self, whole: Data) -> Array:
         """The failures that then came in each step; NaN where it was not observed to its end."""
@@ -79,8 +87,11 @@ class Schedule:
 
 
 def schedule_for(
-    data: Data, horizon: int | None, step: float | None, effort: Effort, whole: Data | None
+    data: Data, horizon: Horizon, step: float | str | None, effort: Effort, whole: Data | None
 ) -> Schedule:
+    step = data.clock.length(step) if isinstance(step, str) else step
+    if isinstance(horizon, str | date):
+        horizon, step = in_steps(data, horizon, step)
     check_steps(horizon, step)
     if whole is not None:
         _check_continues(whole, data)
@@ -105,6 +116,25 @@ def schedule_for(
         return Schedule(data, edges, length, plan)
     beyond = later[-1] + length * np.arange(1, horizon - len(later) + 1)
     return Schedule(data, np.r_[data.end, later, beyond], length, plan, by_row=True)
+
+
+def in_steps(data: Data, horizon: str | date, step: float | None) -> tuple[int, float | None]:
+    """A length such as "4w", or a last day, as equal steps of about the usual length."""
+    text = str(horizon).strip()
+    if re.fullmatch(r"[-+]?[\d.]+", text):
+        check_steps(int(text) if text.isdigit() else math.nan, step)
+        return int(text), step
+    if re.match(r"\d{4}-\d", text):
+        whole_day = data.clock.length("1d") if data.clock.origin and len(text) <= 10 else 0
+        length = data.clock.time(text) + whole_day - data.end
+    else:
+        length = data.clock.length(text)
+    if not 0 < length < math.inf:
+        raise InputError(f"The horizon {text} must end after the data do. Give a later one.")
+    check_steps(None, step)
+    usual = step or usual_step(data)
+    count = min(math.ceil(length / usual - 1e-6), MOST_STEPS) or 1
+    return count, step if math.isclose(count * usual, length) else length / count
 
 
 def usual_step(data: Data) -> float:

@@ -26,6 +26,7 @@ _TYPES: dict[str, tuple[type, ...]] = {}
 _USUAL_PACKAGE = {
     "hazards": "covrel-hazards-builtin",
     "measures": "covrel-gof-builtin",
+    "forecasters": "covrel-gof-builtin",
     "estimators": "covrel-opt-builtin",
     "problems": "covrel-opt-builtin",
 }

@@ -5,24 +5,28 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
 
 from ...text import as_html
 from ..data.series import Data
 from ..errors import InputError, PluginError
-from ..plugins.registry import available, find
+from ..plugins.registry import available, find, owner
 from ..results import on_demand
+from ..results.effort import Effort
 from ..results.fit import Fit, Measure
 from ..results.ranking import Ranking, rank, resolve
 from ..statement import Statement, coded, stated
 from . import recommendation
+from .predictive import Predictive
 
 if TYPE_CHECKING:
     import pandas as pd
 
+DEFAULT_FORECASTER = "calibrated"
 _CLOSE = 4.0
-_WORDS = ("warnings", "sentences", "doubts", "notes")
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,17 @@ class DataCheck:
 
     name: str
     function: Callable[[Data], str | None]
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """A way to predict: `function(comparison, effort)` gives a `Predictive`.
+
+    `effort` is the covariates to come, as the queries of a `Fit` take them.
+    """
+
+    name: str
+    function: Callable[[Comparison, Effort], Predictive]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -65,16 +80,33 @@ class Comparison:
 
     @property
     def sentences(self) -> list[Statement]:
-        """The recommended model and its remaining defects, in words."""
-        return recommendation.sentences(self.fits, self.scores[0], self.rank_by, self._rivals())
+        """The recommended model, and the defects that remain, in words."""
+        return self._verdict()[1]
+
+    @property
+    def one_model(self) -> bool:
+        """Whether all fits share one hazard. Answers are then its own, and not a prediction's."""
+        return len({fit.hazard for fit in self.fits}) == 1
+
+    def _verdict(
+        self, forecaster: str | None = None, level: float | None = None
+    ) -> tuple[dict[str, Any], list[Statement]]:
+        """The `remaining` entry of JSON, and the sentences."""
+        best = self.fits[0]
+        words = [recommendation.choice(self.fits, self.scores[0], self.rank_by)]
+        own = self.one_model or best.model.convention != "exact" or not available("forecasters")
+        if best.status == "failed" or (own and forecaster is None):
+            lower, upper = best.remaining_interval or (None, None)
+            left = {"estimate": best.remaining, "lower": lower, "upper": upper}
+            return left | {"level": best._level}, words + recommendation.own_remaining(self.fits)
+        level = level or 0.9
+        found = predict(self, forecaster).remaining(level)
+        return asdict(found) | {"level": level}, [*words, found.as_remaining(self.data, level)]
 
     @property
     def doubts(self) -> list[Statement]:
         """Sentences on what limits trust in the recommendation."""
-        return recommendation.doubts(self.fits, self._rivals())
-
-    def _rivals(self) -> list[Fit]:
-        return self.rivals(self.fits[0])
+        return recommendation.doubts(self.fits)
 
     def rivals(self, fit: Fit | None = None) -> list[Fit]:
         """The other fits that the data support about as well as `fit`, by default the best.
@@ -131,13 +163,20 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as `covrel fit --format json` prints it, but with inf kept."""
+        return self._document(*self._verdict())
+
+    def _document(self, remaining: dict[str, Any], sentences: list[Statement]) -> dict[str, Any]:
         on_demand.prepare(self.fits, "errors")
+        on_demand.prepare(self.fits, "intensity")
         records = self._records(None, None, intervals=True)
         for record, fit in zip(records, self.fits, strict=True):
             record |= {"unbounded": fit.remaining == math.inf, "parameters": fit.parameters}
-        words = {name: list(getattr(self, name)) for name in _WORDS}
+            record |= fit._current()
+        words = {"warnings": self.warnings, "sentences": sentences, "doubts": self.doubts}
+        words["notes"] = list(self.notes)
         about = {"data": describe_data(self.data), "options": dict(self.options)}
-        return {**about, "fits": records, **words, "statements": coded(**words)}
+        figures = {"level": self.fits[0]._level, "remaining": remaining, "fits": records}
+        return {**about, **figures, **words, "statements": coded(**words)}
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the data, options and fits to a JSON file that `load` opens without refitting.
@@ -197,6 +236,40 @@ class Comparison:
         words = [*self.warnings, *self.sentences, *self.doubts]
         shown = ["hazard", "covariates", "status", "score", "llf", self.rank_by, "bic", "psse"]
         return as_html(words, self.table(10).filter([*dict.fromkeys(shown), "remaining"]))
+
+
+def predict(
+    comparison: Comparison, forecaster: str | Forecaster | None = None, *, effort: Effort = None
+) -> Predictive:
+    """Predict what is to come. The same input gives the same paths.
+
+    Args:
+        comparison: The fits, from `compare` or `load`.
+        forecaster: One that is installed, by name; by default "calibrated".
+        effort: The covariates to come: a rule or a plan, as the queries of a `Fit` take it.
+
+    Returns:
+        Paths of the failure rate, to ask about any horizon at any level.
+
+    Raises:
+        InputError: If the forecaster is unknown or at fault, or the effort is not valid.
+    """
+    if not isinstance(comparison, Comparison):
+        raise InputError("A prediction needs a Comparison. Pass the data to compare first.")
+    chosen = find("forecasters", forecaster or DEFAULT_FORECASTER)
+    try:
+        with np.errstate(all="ignore"):
+            future = chosen.function(comparison, effort)
+        if not isinstance(future, Predictive):
+            raise PluginError(f"It must return a Predictive, not {type(future).__name__}.")
+    except Exception as error:
+        if type(error) is InputError:
+            raise
+        why = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
+        text = f"Forecaster '{chosen.name}' of plugin {owner(chosen)} failed. {why}"
+        raise PluginError(text) from error
+    statements = stated(future.statements, "plugin.text", "doubt")
+    return replace(future, statements=statements, forecaster=chosen.name)
 
 
 def _criteria(fit: Fit) -> tuple[float, float]:

@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Sequence
 
-from ..results.doubts import defects
 from ..results.fit import Fit
 from ..results.wording import remaining_sentence
 from ..statement import Statement
 
 
-def sentences(
-    fits: Sequence[Fit], score: float | None, rank_by: str, rivals: Sequence[Fit]
-) -> list[Statement]:
+def choice(fits: Sequence[Fit], score: float | None, rank_by: str) -> Statement:
     best = fits[0]
     if best.status == "failed":
-        return [Statement("fit.none", "No model could be fitted.", "warning")]
+        return Statement("fit.none", "No model could be fitted.", "warning")
     name = f"{best.label} ({best.model.hazard.title})"
     if len(fits) == 1:
         text = f"Model: {name}."
@@ -25,20 +21,25 @@ def sentences(
         text = f"No fit has a value for {rank_by}. The simplest is {name}."
     else:
         text = f"Recommended: {name}, best of {len(fits)} by {rank_by}."
-    sentences = [Statement("fit.recommended", text), remaining_sentence(best)]
-    if best.remaining is None:
-        other = next((fit for fit in fits if fit.remaining is not None), None)
-        if other is not None:
-            how = "about as well" if other in rivals else "clearly worse"
-            text = f"The best model that gives one is {other.label}, which fits {how}. "
-            sentences.append(Statement("remaining.other_model", text + remaining_sentence(other)))
-    return sentences
+    return Statement("fit.recommended", text)
 
 
-def doubts(fits: Sequence[Fit], rivals: Sequence[Fit]) -> list[Statement]:
-    best, found = fits[0], []
-    if best.status != "failed":
-        found += best.doubts + _disagreement(best, rivals)
+def own_remaining(fits: Sequence[Fit]) -> list[Statement]:
+    """What the best fit says of the remaining defects, or else the best that has a figure."""
+    if fits[0].status == "failed":
+        return []
+    found = [remaining_sentence(fits[0])]
+    if (fit := next((fit for fit in fits if fit.remaining is not None), None)) is None:
+        return found
+    if fit is not fits[0]:
+        text = f"The best model that gives one is {fit.label}. {remaining_sentence(fit)}"
+        found.append(Statement("remaining.other_model", text))
+    text = f"These figures are {fit.label}'s own, and hold only if that model does."
+    return [*found, Statement("fit.own_figures", text)]
+
+
+def doubts(fits: Sequence[Fit]) -> list[Statement]:
+    found = [] if fits[0].status == "failed" else fits[0].doubts
     failed = [fit for fit in fits if fit.status == "failed"]
     reasons = Counter(fit.reason for fit in failed)
     for rank, (reason, count) in enumerate(reasons.most_common()):
@@ -51,17 +52,3 @@ def doubts(fits: Sequence[Fit], rivals: Sequence[Fit]) -> list[Statement]:
             found.append(Statement("fit.failed", text, "doubt"))
     faults = {k: v for fit in fits[::-1] for k, v in fit._details.get("faults", {}).items()}
     return found + [Statement("plugin.fault", text, "doubt") for text in faults.values()]
-
-
-def _disagreement(best: Fit, rivals: Sequence[Fit]) -> list[Statement]:
-    figures = [fit.remaining for fit in (best, *rivals) if fit.remaining is not None]
-    if len(figures) < 2:
-        return []
-    low, high = min(figures), max(figures)
-    if math.isinf(low) or high <= 1.5 * low + 1:
-        return []
-    text = (
-        "Models that fit about as well disagree on the remaining defects: from "
-        f"{defects(low)} to {defects(high)}. A model's interval holds for that model only."
-    )
-    return [Statement("remaining.disagreement", text, "doubt")]

@@ -38,7 +38,7 @@ def doubts_about(fit: Estimated, p_values: Mapping[str, float | None]) -> Iterat
             "The model is far from the data, so its intervals mean little."
             if dispersion > 1000
             else f"The data vary more than the model allows (dispersion {dispersion:.1f}), so "
-            "the intervals of its parameters and remaining defects should be about "
+            "the intervals of its own estimates should be about "
             f"{math.sqrt(dispersion):.1f} times as wide."
         )
         yield Statement("fit.dispersion", text, "doubt")

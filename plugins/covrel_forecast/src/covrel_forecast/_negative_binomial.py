@@ -15,7 +15,7 @@ MOST_VARIANCE = 4.0
 
 
 @dataclass(frozen=True, eq=False)
-class Predictive:
+class NegativeBinomial:
     """Negative binomial counts, with the variance dispersion·mean + spread·mean²."""
 
     mean: Array
@@ -32,7 +32,7 @@ class Predictive:
         from scipy.special import betainc
 
         size, chance = self._shape()
-        return central_counts(lambda count: betainc(size, count + 1, chance), self.mean, level)
+        return _central_counts(lambda count: betainc(size, count + 1, chance), self.mean, level)
 
     @property
     def chance_of_none(self) -> Array:
@@ -40,7 +40,7 @@ class Predictive:
         return chance**size
 
 
-def central_counts(cdf: Callable[[Array], Array], mean: Array, level: float) -> Array:
+def _central_counts(cdf: Callable[[Array], Array], mean: Array, level: float) -> Array:
     """The least counts at which `cdf` reaches (1 − level)/2 and (1 + level)/2, by halving."""
     tail = (1 - level) / 2
     shares = np.reshape([tail, 1 - tail], (2,) + (1,) * mean.ndim)

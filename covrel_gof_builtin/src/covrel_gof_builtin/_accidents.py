@@ -1,0 +1,173 @@
+"""What says nothing about growth: time in which nobody tested, and a single spike."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from covrel_core import Data, InputError, Statement
+from covrel_core.text import amount, counted, listed
+
+from ._arrays import Array
+
+_SPIKE = 6  # times any other stretch
+_LEAST_SPIKE = 20  # failures beyond that
+_SPIKE_WINDOW = 1 / 50  # of the time observed, for failure times
+_LULL = 10  # the failures that a silence must have missed, to be worth a question
+
+
+def ordinary(data: Data) -> Data:
+    """The data as the calibrated prediction reads them: without idle time, and a spike levelled.
+
+    Args:
+        data: Counts or failure times.
+
+    Returns:
+        Data on a clock of working time, or `data` itself if they hold no such accident.
+
+    Raises:
+        InputError: If every failure lies in the time named as idle.
+    """
+    worked = _without_pauses(data)
+    if (spike := _spike(worked)) is None:
+        return worked
+    rows, usual = spike
+    if worked.kind == "counts":
+        counts = worked.counts.copy()
+        counts[rows] = round(usual)
+        return replace(worked, counts=counts)  # type: ignore[call-arg]
+    kept = rows[np.linspace(0, len(rows) - 1, max(round(usual), 1)).astype(int)]
+    return _rows(worked, np.setdiff1d(np.arange(worked.n), np.setdiff1d(rows, kept)), worked.times)
+
+
+def effort_columns(data: Data) -> dict[str, Array]:
+    """The covariates that can be effort, if next to nothing is found while all of them are 0."""
+    columns = {
+        name: x
+        for name, x in data.covariates.items()
+        if data.kind == "counts" and x.min() >= 0 and x.any() and not _is_running_total(x)
+    }
+    none = ~np.any([*columns.values(), np.zeros(data.n)], axis=0)
+    if columns and none.any() and data.counts[none].mean() > data.counts[~none].mean() / 5:
+        return {}
+    return columns
+
+
+def _is_running_total(x: Array) -> bool:
+    rises = np.diff(x)
+    return len(rises) >= 5 and bool((rises >= 0).all() and (rises > 0).mean() > 0.5)
+
+
+def pauses(data: Data) -> list[tuple[float, float]]:
+    """The start and end of each: those that the user named, and rows with no effort or failure."""
+    spans = list(data.idle)
+    if columns := effort_columns(data):
+        idle = ~np.any(list(columns.values()), axis=0) & (data.counts == 0)
+        spans += zip(np.r_[0, data.times[:-1]][idle], data.times[idle], strict=True)
+    merged: list[tuple[float, float]] = []
+    for start, end in sorted((a, min(b, data.end)) for a, b in spans if a < data.end):
+        if merged and start <= merged[-1][1]:
+            start, end = merged[-1][0], max(end, merged.pop()[1])
+        merged.append((float(start), float(end)))
+    return merged
+
+
+def _without_pauses(data: Data) -> Data:
+    if not (spans := pauses(data)):
+        return data
+    edges = np.ravel(spans)
+    lost = np.repeat(np.r_[0, np.diff(spans).cumsum()], 2)[1:-1]
+    times, end = (t - np.interp(t, edges, lost) for t in (data.times, data.end))
+    if data.kind == "counts":
+        kept = np.diff(times, prepend=0) > 1e-9 * data.step
+    else:
+        kept = np.searchsorted(edges, data.times, "right") % 2 == 0
+    if not data.counts[kept].any() or end <= 0:
+        raise InputError(f"{data.name} has no failure outside the idle time. Check --idle.")
+    return _rows(data, kept, np.maximum.accumulate(times.clip(0, end)), float(end))
+
+
+def _rows(data: Data, kept: Array, times: Array, end: float | None = None) -> Data:
+    own = {"counts": data.counts[kept]} if data.kind == "counts" else {"end": end or data.end}
+    covariates = {name: x[kept] for name, x in data.covariates.items()}
+    plain = {"idle": (), "derivation": None, "lifetimes": None}
+    return replace(data, times=times[kept], covariates=covariates, **own, **plain)  # type: ignore[arg-type]
+
+
+def _spike(data: Data, last: bool = False) -> tuple[Array, float] | None:
+    """Its rows, and the failures usual there. One at the very end may be news, and stays."""
+    if data.kind == "counts":
+        rates = data.counts / data.gaps
+        top = int(rates.argmax())
+        rows, others = np.array([top]), np.delete(rates, top) * data.gaps[top]
+        near = others[max(top - 2, 0) : top + 2]
+        at_end = top == data.n - 1
+    else:
+        window = _SPIKE_WINDOW * data.end
+        sizes = np.searchsorted(data.times, data.times + window, "right") - np.arange(data.n)
+        top = int(sizes.argmax())
+        rows, start = np.arange(top, top + sizes[top]), data.times[top]
+        others = np.histogram(np.delete(data.times, rows), round(1 / _SPIKE_WINDOW), (0, data.end))[0]
+        near = others[max(int(start / window) - 2, 0) : int(start / window) + 4]
+        at_end = start + window >= data.end
+    if np.count_nonzero(others) < 3 or (at_end and not last):
+        return None
+    stands_out = data.counts[rows].sum() >= _SPIKE * others.max() + _LEAST_SPIKE
+    return (rows, float(near.mean())) if stands_out else None
+
+
+def place(data: Data, start: float, end: float) -> str:
+    """A stretch of time, as the user would find it in the file."""
+    first, last = data.clock.date(start), data.clock.date(end - 1e-6 * data.step)
+    if first and last:
+        return " to ".join(dict.fromkeys(f"{day:%Y-%m-%d}" for day in (first, max(first, last))))
+    if data.kind == "times":
+        return f"time {start:g} to {end:g}"
+    rows = np.searchsorted(data.times, [start + 1e-6 * data.step, end - 1e-6 * data.step]) + 1
+    return f"row {rows[0]}" if rows[0] == rows[1] else f"rows {rows[0]} to {rows[1]}"
+
+
+def about_pauses(data: Data) -> list[Statement]:
+    if not (spans := pauses(data)):
+        return []
+    named = [place(data, *span) for span in spans[:3]]
+    named += [f"{len(spans) - 3:,} more"] * (len(spans) > 3)
+    return [Statement("data.idle", f"Nobody tested in {listed(named)}, so that time is left out.")]
+
+
+def spike_check(data: Data) -> Statement | None:
+    """Names a single spike."""
+    if (spike := _spike(data, last=True)) is None:
+        return None
+    rows, usual = spike
+    start = data.times[rows[0]] - (data.gaps[rows[0]] if data.kind == "counts" else 0)
+    handled = (
+        "The prediction counts them as found, but not toward the trend; a single model takes "
+        "them at face value."
+        if _spike(data)
+        else "It is the latest, so the prediction takes it at face value."
+    )
+    text = (
+        f"A spike: {data.counts[rows].sum():,.0f} failures in "
+        f"{place(data, start, data.times[rows[-1]])}, where about {amount(usual)} are usual. "
+        f"{handled} If it is an import or a slip, correct the data."
+    )
+    return Statement("data.spike", text, "warning")
+
+
+def lull_check(data: Data) -> Statement | None:
+    """Asks about a sudden short silence at the end, which may be a holiday."""
+    worked = ordinary(data)
+    last = float(worked.times[worked.counts > 0][-1])
+    silence = worked.end - last
+    if not 0 < silence <= last / 3:
+        return None
+    before = worked.counts[worked.times > last - 2 * silence].sum() / 2
+    if before < _LULL:
+        return None
+    unit = "interval" if data.clock.unit == "time unit" and data.step == 1 else data.clock.unit
+    text = (
+        f"The last {counted(silence, unit)} had no failure, where about {amount(before)} came in "
+        "as long before. If nobody tested then, name that time with --idle."
+    )
+    return Statement("data.lull", text, "warning")
