@@ -48,7 +48,15 @@ class Case:
 def read_cases(folder: Path) -> list[Case]:
     rows = pd.read_csv(folder / "series.csv").groupby("series")["count"]
     every = (
-        Case(x.series, x.kind, x.group, x.scored == 1, np.array(rows.get_group(x.series)), cut, x.final_total)
+        Case(
+            x.series,
+            x.kind,
+            x.group,
+            x.scored == 1,
+            np.array(rows.get_group(x.series)),
+            cut,
+            x.final_total,
+        )
         for x in pd.read_csv(folder / "index.csv").itertuples()
         for cut in CUTS
     )
@@ -73,4 +81,6 @@ def fitted(case: Case) -> cr.Comparison:
 def in_parallel(function, items, chunk=8):
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     with ProcessPoolExecutor() as pool:
-        return list(tqdm(pool.map(function, items, chunksize=chunk), total=len(items), disable=None))
+        return list(
+            tqdm(pool.map(function, items, chunksize=chunk), total=len(items), disable=None)
+        )

@@ -56,7 +56,9 @@ def loss_on(cases, evidence):
     within = np.clip(lengths - EDGES[:-1, None], 0, np.diff(EDGES)[:, None])
     levels, emphasis = (np.array([*x])[:, None] for x in (QUANTILES, QUANTILES.values()))
     ranks, horizons = np.round(levels[:, 0] * PATHS).astype(int), np.arange(lengths.shape[-1])
-    bound = np.array([not case.finished for case in cases])[:, None, None] & (horizons == horizons[-1])
+    bound = np.array([not case.finished for case in cases])[:, None, None] & (
+        horizons == horizons[-1]
+    )
 
     def loss(vector, rows, random):
         draws = random.permuted(noise(PATHS, len(ahead) + 1), axis=0)
@@ -90,7 +92,11 @@ def train(cases, evidence):
     slope, chances = grad(loss_on(cases, evidence)), case_weights(cases)
     random, vector = np.random.default_rng(0), np.zeros(SPLIT + 4 * len(SPREAD_BY))
     start = unpacked(vector)
-    start.means[0], start.means[SUMMARIES.index("recent"), 0], start.spreads[0] = (0, 0.3, 0.5), 0.7, -0.8
+    start.means[0], start.means[SUMMARIES.index("recent"), 0], start.spreads[0] = (
+        (0, 0.3, 0.5),
+        0.7,
+        -0.8,
+    )
     first, second, trail = 0 * vector, 0 * vector, []
     for step in range(1, STEPS + 1):
         gradient = slope(vector, random.choice(len(cases), BATCH, p=chances), random)

@@ -107,7 +107,9 @@ def _spike(data: Data, last: bool = False) -> tuple[Array, float] | None:
         sizes = np.searchsorted(data.times, data.times + window, "right") - np.arange(data.n)
         top = int(sizes.argmax())
         rows, start = np.arange(top, top + sizes[top]), data.times[top]
-        others = np.histogram(np.delete(data.times, rows), round(1 / _SPIKE_WINDOW), (0, data.end))[0]
+        others = np.histogram(np.delete(data.times, rows), round(1 / _SPIKE_WINDOW), (0, data.end))[
+            0
+        ]
         near = others[max(int(start / window) - 2, 0) : int(start / window) + 4]
         at_end = start + window >= data.end
     if np.count_nonzero(others) < 3 or (at_end and not last):

@@ -4,10 +4,12 @@ import click
 from covrel_core import Estimator, Problem, hookimpl
 
 from ._decisions import COMMANDS, PROBLEMS
+from ._decisions.allocation import allocate
+from ._decisions.release import release
 from ._estimators import ESTIMATORS
 from ._solve_command import solve_command
 
-__all__: list[str] = []
+__all__ = ["allocate", "release"]
 
 
 @hookimpl

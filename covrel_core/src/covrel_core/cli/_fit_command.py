@@ -24,8 +24,12 @@ _SHOWN_MEASURES = ("llf", "aicc", "bic", "psse")
 
 
 @data_command("fit")
-@click.option("--level", type=CHANCE, help="Of all intervals. Default: 90%, and 95% for a model's own.")
-@click.option("--forecaster", metavar="NAME", help="For the remaining defects. Default: calibrated.")
+@click.option(
+    "--level", type=CHANCE, help="Of all intervals. Default: 90%, and 95% for a model's own."
+)
+@click.option(
+    "--forecaster", metavar="NAME", help="For the remaining defects. Default: calibrated."
+)
 def fit_command(job: Job, level: float | None, forecaster: str | None) -> Output:
     """Fit and rank models, and say how many defects remain.
 

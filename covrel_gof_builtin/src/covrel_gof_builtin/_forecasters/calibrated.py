@@ -67,7 +67,9 @@ def paths_from(evidence: Evidence, effort: Effort, coefficients: Coefficients) -
     ahead = ((grid[1:] + grid[:-1]) / 2 - data.end) / worked.end
     models = members.log_rates(round(FOLLOWING * _PATHS), ahead)
     draws = error_process.noise(_PATHS, len(ahead))
-    logs = error_process.log_rates(coefficients, evidence.summaries[None], models[None], ahead, draws)
+    logs = error_process.log_rates(
+        coefficients, evidence.summaries[None], models[None], ahead, draws
+    )
     pace, assumed = pace_under(effort, members)
     if len(pace) == 1 and len(pauses(data)) >= _ROUTINE:
         pace = pace * worked.end / data.end
@@ -91,7 +93,9 @@ def _doubts(evidence: Evidence) -> list[Statement]:
         )
         found.append(Statement("remaining.borrowed", text, "doubt"))
     if min(data.n, data.failures) < _FEWEST:
-        few = counted(data.n, "row") if data.n < data.failures else counted(data.failures, "failure")
+        few = (
+            counted(data.n, "row") if data.n < data.failures else counted(data.failures, "failure")
+        )
         text = f"With only {few}, even the width of the ranges is a rough guess."
         found.append(Statement("forecast.few_data", text, "doubt"))
     if not evidence.members.fits:

@@ -19,7 +19,17 @@ import numpy as np
 from .._arrays import Array
 
 TERMS = ("level", "slope", "life", "walk")  # the walk has a spread and no mean
-SUMMARIES = ("constant", "latest", "recent", "quarter", "models", "centre", "width", "size", "noise")
+SUMMARIES = (
+    "constant",
+    "latest",
+    "recent",
+    "quarter",
+    "models",
+    "centre",
+    "width",
+    "size",
+    "noise",
+)
 SPREAD_BY = ("constant", "recent", "size", "noise")
 FOLLOWING = 0.15  # the share of the paths that follow a fitted model
 _STEEPEST = 4.0  # no path rises to more than e⁴ times the mean rate so far

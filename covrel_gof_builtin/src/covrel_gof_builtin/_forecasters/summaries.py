@@ -30,7 +30,9 @@ def summarise(counts: Array) -> dict[str, float]:
     for name, half_life in HALF_LIVES.items():
         weights = memory(edges, half_life)
         # Half a failure on both sides keeps a short silence from reading as a rate of 0.
-        rates[name] = math.log((weights @ counts * len(counts) + 0.5) / (weights.sum() * found + 0.5))
+        rates[name] = math.log(
+            (weights @ counts * len(counts) + 0.5) / (weights.sum() * found + 0.5)
+        )
     middles = (edges[1:] + edges[:-1]) / 2
     centre = counts @ middles / found
     width = math.sqrt(counts @ (middles - centre) ** 2 / found + edges[1] ** 2 / 12)

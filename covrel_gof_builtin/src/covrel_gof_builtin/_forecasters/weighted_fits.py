@@ -46,7 +46,10 @@ def weigh(fits: Sequence[Fit], effort: Mapping[str, float]) -> WeightedFits:
     kept: dict[Fit, tuple[float, Array]] = {}
     best = math.inf
     for criterion, fit in sorted(zip(_criteria(usable), usable, strict=True), key=lambda x: x[0]):
-        if math.isinf(criterion) or (weight := math.exp(min(best - criterion, 0) / 2)) < _NEGLIGIBLE:
+        if (
+            math.isinf(criterion)
+            or (weight := math.exp(min(best - criterion, 0) / 2)) < _NEGLIGIBLE
+        ):
             break
         if (totals := _course(fit, effort)) is not None:
             kept[fit], best = (weight, totals), min(best, criterion)

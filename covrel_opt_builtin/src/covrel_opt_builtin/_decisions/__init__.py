@@ -1,4 +1,4 @@
-"""Where the next hours go, and when to release. All of it works from a fit's public queries."""
+"""Where the next hours go, and when to release."""
 
 from .allocation import MAX_DISCOVERY, MIN_BUDGET
 from .commands import allocate_command, release_command

@@ -8,23 +8,28 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from covrel_core import Curve
+from covrel_core import Curve, Predictive
 
 from .activities import Activities, Array
-from .planner import ABSURD, Planner, negligible
-from .uncertainty import limits, plausible
+from .one_model import limits, plausible
+from .planner import Planner, negligible
+from .promise import Promise
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def _credible(defects: Array | float) -> Array:
-    return np.where(np.less(defects, ABSURD), defects, np.inf)
+_ABSURD = 100  # times the failures found
+_FEWEST_WITH_FAILURES = 3  # intervals
+_NONE_LEFT = 0.5  # defects
 
 
 @dataclass(frozen=True, eq=False)
 class Advice:
+    """Without a `promise`, the figures are the fit's own."""
+
     planner: Planner
+    promise: Promise | None
     split: Array
     budget: float
     level: float
@@ -49,8 +54,30 @@ class Advice:
         """Whether each activity is at its cap in every interval."""
         return self.plan.min(axis=0) >= self.activities.caps * (1 - 1e-9)
 
+    @cached_property
+    def future(self) -> Predictive | None:
+        return self.promise and self.promise.under(self.plan)
+
+    @cached_property
+    def run_out(self) -> bool:
+        """Whether hardly a defect is left to find."""
+        left = self.future.remaining().estimate if self.future else self.activities.fit.remaining
+        return left is not None and left < _NONE_LEFT
+
+    @cached_property
+    def groundless(self) -> bool:
+        """Whether too few intervals had a failure to show what effort does."""
+        few = np.count_nonzero(self.activities.fit.data.counts) < _FEWEST_WITH_FAILURES
+        return few and not self.run_out
+
+    def _credible(self, defects: Array | float) -> Array:
+        """inf in place of a figure that the data cannot bear."""
+        most = 0 if self.groundless else _ABSURD * self.activities.fit.data.failures
+        return np.where(np.less(defects, most), defects, np.inf)
+
     def _defects(self, effort: Array) -> float:
-        return float(_credible(self.planner.defects(np.broadcast_to(effort, self.plan.shape))))
+        plan = np.broadcast_to(effort, self.plan.shape)
+        return float(self._credible((self.promise or self.planner).defects(plan)))
 
     @cached_property
     def expected(self) -> float:
@@ -58,8 +85,11 @@ class Advice:
 
     @cached_property
     def by_interval(self) -> Array:
+        if self.promise and self.future:
+            totals = [self.future.failures(end).estimate for end in self.promise.ends]
+            return self._credible(np.diff(totals, prepend=0))
         effort = self.activities.effort(self.plan)
-        return _credible(self.activities.fit.expected(self.planner.intervals, effort))
+        return self._credible(self.activities.fit.expected(self.planner.intervals, effort))
 
     @cached_property
     def zero_effort(self) -> float:
@@ -73,7 +103,7 @@ class Advice:
 
     @cached_property
     def nearly_all(self) -> float:
-        """A budget that buys 99% of what the plan gains over its floors."""
+        """A budget that buys 99% of what the plan gains over its floors, by the fit."""
         least = self._defects(self.activities.floors)
         split = self.planner.cheapest(least + 0.99 * (self.expected - least))
         return self.spent if split is None else self.planner.floor_cost + float(split.sum())
@@ -84,10 +114,15 @@ class Advice:
 
     @cached_property
     def interval(self) -> tuple[float, float] | None:
+        if self.groundless:
+            return None
+        if self.promise and self.future:
+            found = self.future.failures(self.promise.ends[-1], level=self.level)
+            return found.lower, found.upper
         if self.draws is None:
             return None
         each = self.draws.expected(self.planner.intervals, self.activities.effort(self.plan))
-        return limits(_credible(each.sum(axis=1)), self.level, self.expected)
+        return limits(self._credible(each.sum(axis=1)), self.level, self.expected)
 
     @cached_property
     def first(self) -> Array | None:
@@ -102,14 +137,15 @@ class Advice:
         return np.bincount(winners, minlength=beta.shape[1]) / len(beta)
 
     def marginal(self) -> pd.DataFrame:
-        """What a little more of each activity finds, in the interval where it finds most."""
+        """What a little more of each activity finds by the fit, in the interval where it finds most."""
         import pandas as pd
 
         given = self.activities
         steps = 1e-6 * (np.abs(given.observed).max(axis=1).clip(1e-12) + self.plan.max(axis=0))
         nudges = np.eye(self.plan.size).reshape(*self.plan.shape, *self.plan.shape) * steps
-        gains = (self.planner.defects(self.plan + nudges) - self.expected).max(axis=0)
-        rounding = 1e-5 * negligible(self.expected + given.fit.data.failures)
+        own = float(self.planner.defects(self.plan))
+        gains = (self.planner.defects(self.plan + nudges) - own).max(axis=0)
+        rounding = 1e-5 * negligible(own + given.fit.data.failures)
         slopes = np.where(np.abs(gains) > rounding, gains / steps, 0)
         slopes = slopes if math.isfinite(self.expected) else np.full(slopes.shape, np.nan)
         return pd.DataFrame(
@@ -127,8 +163,16 @@ class Advice:
         import pandas as pd
 
         planner, spare = self.planner, float(self.split.sum())
-        spares, totals = planner.curve(2 * spare or planner.intervals * self.activities.usual_spend)
+        widest = 2 * spare or planner.intervals * self.activities.usual_spend
+        if self.promise:
+            spares = np.linspace(0, widest, 11)
+            shares = (
+                self.split / spare if spare else np.full(planner.intervals, 1 / planner.intervals)
+            )
+            totals = np.array([self.promise.found(x * shares) for x in spares])
+        else:
+            spares, totals = planner.curve(widest)
         if spare:
             totals[len(totals) // 2] = self.expected
-        expected = _credible(np.maximum.accumulate(totals))
+        expected = self._credible(np.maximum.accumulate(totals))
         return pd.DataFrame({"budget": planner.floor_cost + spares, "expected": expected})

@@ -1,29 +1,47 @@
 """An allocation in words."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
-from covrel_core import number
+from covrel_core import Statement, number
+from covrel_core.text import amount, counted, level_name, listed, percent, span
 
 from .advice import Advice
-from .uncertainty import interval_doubts
-from .words import convention_doubts, counted, level_of, listed, model_sentence, percent
+from .one_model import own_statements
 
 _SURE = 0.9  # the share of the draws that must agree on the first activity
 _SLIGHT = 0.05  # defects
 
 
-def sentences(advice: Advice) -> list[str]:
-    parts = [
-        _headline(advice),
-        _yield(advice),
-        _unspent(advice),
-        _gains(advice),
-        _passed_over(advice),
-        _order(advice),
-        _basis(advice),
-    ]
-    return [part for part in parts if part]
+def statements(advice: Advice) -> Iterator[Statement]:
+    data = advice.activities.fit.data
+    if advice.groundless:
+        text = (
+            f"No figure can be given, and the plan is a guess: all {data.failures:,} failures came "
+            f"in {counted(np.count_nonzero(data.counts), 'interval')}, which cannot show what "
+            "effort finds. Ask again when more have had some."
+        )
+        yield Statement("allocation.no_figure", text, "warning")
+        return
+    yield Statement("allocation.plan", _headline(advice))
+    if advice.run_out:
+        text = "The defects seem to have run out, so more effort would find next to nothing."
+        yield Statement("allocation.run_out", text)
+    elif math.isinf(advice.expected):
+        text = "There is no credible number of defects for so much effort. Set --caps."
+        yield Statement("allocation.no_figure", text, "warning")
+    else:
+        yield Statement("allocation.outcome", _yield(advice))
+        parts = (_unspent(advice), _gains(advice), _passed_over(advice))
+        yield from (Statement("allocation.detail", text) for text in parts if text)
+        yield from _order(advice)
+    yield Statement("allocation.basis", _basis(advice))
+    yield from _doubts(advice)
+    if advice.future is None:
+        yield from own_statements(advice.activities.fit)
+    else:
+        yield from (x for x in advice.future.statements if x.code != "remaining.borrowed")
 
 
 def _span(advice: Advice) -> str:
@@ -41,9 +59,10 @@ def _headline(advice: Advice) -> str:
     goal = f"{counted(advice.target, 'defect', 6)} in {_span(advice)}"
     if advice.reached:
         return f"To find {goal} with the least budget, {action}."
-    left, why = advice.activities.fit.remaining, ""
+    left = advice.future.remaining().estimate if advice.future else advice.activities.fit.remaining
+    why = ""
     if left is not None and left < advice.target:
-        why = f", as the model expects only {number(left, 3)} to remain"
+        why = f", as only about {amount(left)} remain"
     elif (advice.at_cap & (advice.activities.beta > 0)).any():
         why = " within the caps"
     return (
@@ -53,14 +72,14 @@ def _headline(advice: Advice) -> str:
 
 
 def _yield(advice: Advice) -> str:
-    if math.isinf(advice.expected):
-        return "The model gives no credible number of defects for so much effort. Set --caps."
     found = f"Expect {counted(advice.expected, 'defect')}"
     if advice.interval is None:
         return f"{found}."
+    if advice.future:
+        return f"{found} ({level_name(advice.level)} interval: {span(*advice.interval)})."
     lower, upper = (number(limit, 3) for limit in advice.interval)
     return (
-        f"{found}. That mean's {level_of(advice.level, advice.activities.fit)} runs from {lower} "
+        f"{found}. That mean's {level_name(advice.level)} interval runs from {lower} "
         f"to {upper}; the count itself varies more."
     )
 
@@ -68,7 +87,7 @@ def _yield(advice: Advice) -> str:
 def _unspent(advice: Advice) -> str:
     left, given = advice.budget - advice.spent, advice.activities
     useful, parts = given.beta > 0, []
-    if left > 1e-6 * advice.budget and math.isfinite(advice.expected):
+    if left > 1e-6 * advice.budget:
         if not useful.any():
             why = "in this model no activity raises the defects found"
         elif advice.at_cap[useful].all():
@@ -76,13 +95,13 @@ def _unspent(advice: Advice) -> str:
         else:
             why = "the model expects more effort to find nothing more"
         parts.append(f"The other {number(left)} would buy nothing: {why}.")
-    if math.isfinite(advice.expected) and advice.nearly_all < 0.8 * advice.spent:
+    if advice.future is None and advice.nearly_all < 0.8 * advice.spent:
         parts.append(f"A budget of {number(advice.nearly_all)} already buys 99% of the gain.")
     return " ".join(parts)
 
 
 def _gains(advice: Advice) -> str:
-    if math.isinf(advice.expected) or not advice.spent:
+    if not advice.spent:
         return ""
 
     def against(other: float) -> str:
@@ -117,10 +136,10 @@ def _passed_over(advice: Advice) -> str:
     return " ".join(parts)
 
 
-def _order(advice: Advice) -> str:
+def _order(advice: Advice) -> Iterator[Statement]:
     given, first = advice.activities, advice.first
     if first is None or not (given.caps > given.floors).any():
-        return ""
+        return
     shares = [f"{given.names[j]} in {percent(first[j])}" for j in np.argsort(-first) if first[j]]
     if (neither := 1 - first.sum()) > 1e-9:
         shares.append(f"none in {percent(neither)}")
@@ -133,43 +152,52 @@ def _order(advice: Advice) -> str:
             f"{percent(first[0])} of draws."
         )
     if sure:
-        return tally
-    if len(given.names) > 1 and advice.at_cap.all():
-        return f"{tally} That order is not sure, but this budget fills them all."
-    return f"This advice is not sure. {tally}"
+        yield Statement("allocation.detail", tally)
+    elif len(given.names) > 1 and advice.at_cap.all():
+        text = f"{tally} That order is not sure, but this budget fills them all."
+        yield Statement("allocation.detail", text)
+    else:
+        yield Statement("allocation.unsure", f"This advice is not sure. {tally}", "warning")
 
 
 def _basis(advice: Advice) -> str:
     searched = " The split over the intervals is the best found by a search, not a proven optimum."
+    fit = advice.activities.fit
     return (
-        f"{model_sentence(advice.activities.fit)} Its coefficients show association, not cause."
-        + (searched if advice.planner.intervals > 1 else "")
+        f"The mix rests on {fit.label} ({fit.model.hazard.title}), whose coefficients show "
+        f"association, not cause.{searched * (advice.planner.intervals > 1)}"
     )
 
 
-def doubts(advice: Advice) -> list[str]:
+def _doubts(advice: Advice) -> Iterator[Statement]:
     given, fit, count = advice.activities, advice.activities.fit, advice.planner.intervals
-    found = fit.extrapolations(count, given.effort(advice.plan))
+    yield from fit.extrapolations(count, given.effort(advice.plan))
     if fit.model.transform == "cumulative" and advice.spent:
-        found.append(
+        text = (
             "The model uses running totals, so any further effort lies beyond the totals "
             "observed, and its effect is an extrapolation."
         )
-    if advice.by_interval.max() > 2 * fit.data.counts.max():
-        found.append(
+        yield Statement("forecast.extrapolation", text, "doubt")
+    if math.inf > advice.by_interval.max() > 2 * fit.data.counts.max():
+        text = (
             "The plan expects far more defects than any interval has shown (at most "
             f"{fit.data.counts.max():,.0f}). Do not rely on that figure."
         )
+        yield Statement("forecast.extrapolation", text, "doubt")
     if count > fit.data.n:
-        found.append(f"The plan covers {count} intervals, far beyond the {fit.data.n} observed.")
-    if advice.split.any() and advice.expected - advice.zero_effort < _SLIGHT:
-        found.append(f"All this spending gains under {_SLIGHT} defects, which is hardly worth it.")
+        text = f"The plan covers {count} intervals, far beyond the {fit.data.n} observed."
+        yield Statement("forecast.far_ahead", text, "doubt")
+    if advice.split.any() and advice.expected - advice.zero_effort < _SLIGHT and not advice.run_out:
+        text = f"All this spending gains under {_SLIGHT} defects, which is hardly worth it."
+        yield Statement("allocation.slight", text, "doubt")
     for name, values in zip(given.names, given.observed, strict=True):
         rises = np.diff(values)
         if len(rises) >= 5 and (rises >= 0).all() and (rises > 0).mean() > 0.5:
-            found.append(
+            text = (
                 f"{name} never falls, like a running total or a coverage. If it is not effort "
                 f"per interval, hold it with --fixed {name}={values[-1]:g}."
             )
-    found += [f"{name} has negative values, so it is not taken as effort." for name in given.signed]
-    return [*found, *convention_doubts(fit), *interval_doubts(fit, advice.draws)]
+            yield Statement("allocation.not_effort", text, "doubt")
+    for name in given.signed:
+        text = f"{name} has negative values, so it is not taken as effort."
+        yield Statement("allocation.not_effort", text, "doubt")

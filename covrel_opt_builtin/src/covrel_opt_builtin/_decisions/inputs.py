@@ -3,14 +3,15 @@
 import math
 from collections.abc import Mapping
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated
 
 from covrel_core import Data, InputError
 
 Level = Annotated[float, "The level of the intervals."]
+ForecasterName = Annotated[str | None, "How to predict; by default calibrated."]
 
 
-def amount(what: str, value: Any, *, zero: bool = True) -> float:
+def amount(what: str, value: object, *, zero: bool = True) -> float:
     """A finite number above 0, or with `zero` also 0."""
     if not isinstance(value, Real) or not 0 <= float(value) < math.inf or not (zero or value):
         wanted = "0 or more" if zero else "above 0"
@@ -18,13 +19,13 @@ def amount(what: str, value: Any, *, zero: bool = True) -> float:
     return float(value)
 
 
-def chance(what: str, value: Any) -> float:
+def chance(what: str, value: object) -> float:
     if not isinstance(value, Real) or not 0 < float(value) < 1:
         raise InputError(f"{what} must lie between 0 and 1, such as 0.9, not {_shown(value)}.")
     return float(value)
 
 
-def by_covariate(flag: str, given: Any, data: Data) -> dict[str, float]:
+def by_covariate(flag: str, given: object, data: Data) -> dict[str, float]:
     """The numbers given, under the data's own spelling of each name."""
     if given is None:
         return {}
@@ -46,5 +47,5 @@ def by_covariate(flag: str, given: Any, data: Data) -> dict[str, float]:
     return found
 
 
-def _shown(value: Any) -> str:
+def _shown(value: object) -> str:
     return f"{float(value):g}" if isinstance(value, Real) else repr(value)

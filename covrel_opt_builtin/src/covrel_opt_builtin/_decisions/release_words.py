@@ -1,17 +1,34 @@
-"""A release decision in words."""
+"""A release decision: its outcomes, and the words for them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
-from covrel_core import Data, Fit, number
+from covrel_core import Data, Statement, number
+from covrel_core.text import counted, level_name, listed, percent
 
-from .outcome import AHEAD, AT_END, NEVER, REACHED, Outcome
-from .timing import Goals, grid
-from .words import convention_doubts, counted, level_of, listed, model_sentence, percent
+from .goals import Goals
+
+REACHED, AHEAD, NEVER, AT_END = "already reached", "ahead", "never reached", "end of life cycle"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a release at one time brings. `chance` is that all targets hold then."""
+
+    goal: str
+    status: str | None
+    time: float
+    lower: float | None
+    upper: float | None
+    wait: float  # from now
+    cost: float | None = None
+    reliability: float | None = None
+    intensity: float | None = None
+    chance: float | None = None
+
 
 Outcomes = Mapping[str, Outcome]
-
-_RUNAWAY = 100
 
 
 def stamp(data: Data, time: float) -> str:
@@ -28,8 +45,7 @@ def moment(data: Data, time: float) -> str:
     return "now" if time == data.end else stamp(data, time)
 
 
-def limit(data: Data, goals: Goals, time: float) -> str:
-    """A moment as one end of a range."""
+def _limit(data: Data, goals: Goals, time: float) -> str:
     at_end = goals.costs and time == goals.costs.lifecycle
     return "the end of the life cycle" if at_end else moment(data, time)
 
@@ -45,26 +61,35 @@ def _when(data: Data, outcome: Outcome) -> str:
 
 
 def _targets(data: Data, goals: Goals) -> dict[str, str]:
-    targets, unit = {}, data.clock.unit
-    if goals.reliability is not None:
-        mission = counted(goals.mission, unit, 4)
-        targets["reliability"] = f"{100 * goals.reliability:.10g}% reliability over {mission}"
-    if goals.intensity is not None:
-        targets["intensity"] = f"at most {counted(goals.intensity, 'failure', 6)} per {unit}"
-    return targets
+    unit = data.clock.unit
+    words = {
+        "reliability": lambda x: (
+            f"{level_name(x)} reliability over {counted(goals.mission, unit, 4)}"
+        ),
+        "intensity": lambda x: f"at most {counted(x, 'failure', 6)} per {unit}",
+        "remaining": lambda x: f"at most {counted(x, 'defect', 6)} left",
+        "share": lambda x: f"{level_name(x)} of all defects found",
+    }
+    return {name: words[name](target) for name, target in goals.targets.items()}
 
 
-def sentences(fit: Fit, goals: Goals, outcomes: Outcomes, level: float) -> list[str]:
-    decisive = outcomes[goals.names[-1]]
-    parts = [
-        _headline(fit.data, goals, outcomes),
-        _caution(fit, goals, decisive),
-        _interval(fit, goals, decisive, level),
-        _against_now(fit.data, goals, outcomes["now"], decisive),
-        _cost_alone(fit.data, outcomes),
-        f"{model_sentence(fit)}{_effort(fit, goals)}",
-    ]
-    return [part for part in parts if part]
+def statements(data: Data, goals: Goals, outcomes: Outcomes, level: float) -> Iterator[Statement]:
+    decisive, now = outcomes[goals.names[-1]], outcomes["now"]
+    yield Statement("release.date", _headline(data, goals, outcomes))
+    if decisive.lower is not None and decisive.upper not in (None, decisive.lower):
+        yield Statement("release.range", _range(data, goals, decisive, level))
+    if (planned := outcomes.get("planned")) and planned.chance is not None:
+        text = f"The chance that the goal holds {_at(data, planned.time)} is {percent(planned.chance)}."
+        yield Statement("release.chance", text)
+    yield Statement("release.now", _against_now(data, goals, now, decisive))
+    if cost_alone := _cost_alone(data, outcomes):
+        yield Statement("release.cost", cost_alone)
+    if decisive.status == AHEAD and decisive.wait > data.end:
+        text = (
+            f"The date lies far beyond the data: the wait is {number(decisive.wait / data.end, 2)} "
+            "times as long as all testing so far, so take it as a rough guide at best."
+        )
+        yield Statement("release.far_ahead", text, "warning")
 
 
 def _headline(data: Data, goals: Goals, outcomes: Outcomes) -> str:
@@ -72,18 +97,17 @@ def _headline(data: Data, goals: Goals, outcomes: Outcomes) -> str:
     aim = f"the target of {listed(targets.values())}" if targets else ""
     if outcome.status == NEVER:
         if missed := [text for name, text in targets.items() if outcomes[name].status == NEVER]:
-            return (
-                f"The target of {listed(missed)} is never reached: by this model, failures do "
-                "not become that rare in any foreseeable time."
-            )
+            return f"The target of {listed(missed)} is never reached in any foreseeable time."
         within = " within the life cycle" if goals.costs else ""
         return f"There is no time to release: {aim} is never reached{within}."
     if outcome.status == AT_END:
         return (
-            "The cost has no optimum before the life cycle ends: by this model, testing still "
-            f"pays for itself {_when(data, outcome)}."
+            "The cost has no optimum before the life cycle ends: testing still pays for itself "
+            f"{_when(data, outcome)}."
         )
     if outcome.status == REACHED:
+        if aim and outcome.upper not in (None, data.end):
+            return f"It is not yet safe to release, though {aim} may be reached already."
         reasons = [f"{aim} is already reached"] if aim else []
         if goals.costs:
             reasons.append(
@@ -91,46 +115,18 @@ def _headline(data: Data, goals: Goals, outcomes: Outcomes) -> str:
             )
         return f"Release now: {', and '.join(reasons)}."
     if not goals.costs:
-        return f"Release {_when(data, outcome)}: {aim} is first met then."
+        return f"Likely release {_when(data, outcome)}: {aim} is met from then."
     return f"Release {_when(data, outcome)}: that costs least{aim and f' while meeting {aim}'}."
 
 
-def _caution(fit: Fit, goals: Goals, outcome: Outcome) -> str:
-    """What undoes the headline stands next to it, and not among the doubts."""
-    data, parts = fit.data, []
-    if outcome.status == AHEAD and outcome.wait > data.end:
-        parts.append(
-            f"That lies far beyond the data: the wait is {number(outcome.wait / data.end, 2)} "
-            "times as long as all testing so far, so take it as a rough guide at best."
-        )
-    if outcome.status in (AHEAD, REACHED):
-        later = grid(data, outcome.time, outcome.time + 10 * data.end)
-        if not (holds := goals.met(fit, later)).all():
-            parts.append(
-                "But the model expects failures to rise, and the target to be lost again from "
-                f"{moment(data, later[holds.argmin()])}."
-            )
-    if goals.stalled(fit):
-        parts.append(
-            "The model's failure rate is not falling yet, so the data say little about when, or "
-            "whether, it will."
-        )
-    if goals.costs and fit.mean(goals.costs.lifecycle, goals.effort) > _RUNAWAY * data.failures:
-        parts.append(
-            f"The costs are not to be believed: the model expects over {_RUNAWAY} times the "
-            "failures found so far within the life cycle."
-        )
-    return " ".join(parts)
-
-
-def _interval(fit: Fit, goals: Goals, outcome: Outcome, level: float) -> str:
-    if outcome.lower is None or outcome.upper is None:
-        return ""
-    lower, upper = (limit(fit.data, goals, time) for time in (outcome.lower, outcome.upper))
-    if lower == upper:
-        return f"By this model, the whole {level_of(level, fit)} agrees with that."
-    unsure = "That is not sure. " if outcome.status != AHEAD or upper == "never" else ""
-    return f"{unsure}The {level_of(level, fit)} runs from {lower} to {upper}."
+def _range(data: Data, goals: Goals, outcome: Outcome, level: float) -> str:
+    lower, upper = (_limit(data, goals, time or 0) for time in (outcome.lower, outcome.upper))
+    span = f"The {level_name(level)} interval runs from {lower} to {upper}."
+    if not goals.targets:
+        return span
+    if outcome.upper == math.inf:
+        return f"No date is safe. {span}"
+    return f"Safe from {upper}, with a chance of {level_name((1 + level) / 2)} or more. {span}"
 
 
 def _against_now(data: Data, goals: Goals, now: Outcome, then: Outcome) -> str:
@@ -167,29 +163,3 @@ def _cost_alone(data: Data, outcomes: Outcomes) -> str:
             f"at a cost of {number(best.cost)}."
         )
     return " ".join(parts)
-
-
-def _effort(fit: Fit, goals: Goals) -> str:
-    if not fit.covariates:
-        return " It has no covariates, so --effort changes nothing." if goals.effort else ""
-    values = fit.future_effort(1, goals.effort).iloc[0]
-    held = listed(f"{name} = {number(value)}" for name, value in values.items())
-    each = "each interval" if fit.data.kind == "counts" else "each failure"
-    return f" It assumes {held} for {each} from now on, also after release (--effort)."
-
-
-def doubts(fit: Fit, goals: Goals) -> list[str]:
-    found = fit.extrapolations(1, goals.effort)
-    if math.inf in (fit.remaining, fit.omega):
-        found.append(
-            "In this model failures never run out, so the date and any field cost rest on how it "
-            "extends the trend."
-        )
-    usual = {name: fit.data.covariates[name].mean() for name in fit.covariates}
-    assumed = fit.intensity(effort=goals.effort)
-    if 0 < 2 * assumed < (at_usual := fit.intensity(effort=usual)):
-        found.append(
-            "The failure rate is low partly because of the covariates assumed: at their means in "
-            f"the data it would be {number(at_usual / assumed, 2)} times as high. Check --effort."
-        )
-    return [*found, *convention_doubts(fit)]

@@ -12,14 +12,33 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from covrel_core import (
-    Comparison, Data, Fit, InputError, PluginError, Prediction, Statement, available, compare, predict, run_all,
+    Comparison,
+    Data,
+    Fit,
+    InputError,
+    PluginError,
+    Prediction,
+    Statement,
+    available,
+    compare,
+    predict,
+    run_all,
 )
 from covrel_core.text import as_html
 
 from ._forecast import by_severity, check_level, data_of
 from ._one_model import own_figures
 from ._result import date_of
-from ._schedule import MOST_STEPS, Effort, Horizon, Schedule, check_steps, in_steps, schedule_for, usual_step
+from ._schedule import (
+    MOST_STEPS,
+    Effort,
+    Horizon,
+    Schedule,
+    check_steps,
+    in_steps,
+    schedule_for,
+    usual_step,
+)
 from ._scoring import METHODS, OWN, scores, summarise, verdict
 
 if TYPE_CHECKING:

@@ -138,7 +138,9 @@ def backtest_command(job: Job, future: str | None, **settings: Any) -> Output:
     return Output(
         table,
         found.to_dict(),
-        shown=table.set_index("forecaster").assign(coverage=[f"{x:.0%}" for x in table["coverage"]]),
+        shown=table.set_index("forecaster").assign(
+            coverage=[f"{x:.0%}" for x in table["coverage"]]
+        ),
         row=row,
         sentences=found.sentences,
         doubts=found.doubts,

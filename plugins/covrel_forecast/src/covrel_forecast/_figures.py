@@ -44,7 +44,10 @@ def predicted(
     totals = table([future.failures(edges[k + 1], level=level) for k in asked])
     steps = table([future.failures(edges[k + 1], edges[k], level) for k in asked])
     steps[0] = np.diff(totals[0], prepend=0)  # so that the steps add up to the total
-    steps[1], steps[2] = np.minimum(steps[1], steps[0].round()), np.maximum(steps[2], steps[0].round())
+    steps[1], steps[2] = (
+        np.minimum(steps[1], steps[0].round()),
+        np.maximum(steps[2], steps[0].round()),
+    )
     needed = None
     if intensity:
         times = astuple(future.time_to(level, intensity=intensity))

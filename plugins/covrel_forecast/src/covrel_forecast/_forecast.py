@@ -9,7 +9,17 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from covrel_core import Comparison, Data, Fit, Forecaster, InputError, Prediction, Statement, compare, predict
+from covrel_core import (
+    Comparison,
+    Data,
+    Fit,
+    Forecaster,
+    InputError,
+    Prediction,
+    Statement,
+    compare,
+    predict,
+)
 
 from . import _wording
 from ._figures import Figures, predicted

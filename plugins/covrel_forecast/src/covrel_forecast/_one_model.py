@@ -23,7 +23,10 @@ _HALF_LIFE = 1 / 16  # of the latest rate, as a share of the time observed
 
 
 def own_figures(fit: Fit, schedule: Schedule, level: float, intensity: float | None) -> Figures:
-    if fit.status == "failed" or np.isnan(_steps(fit, fit, replace(schedule, effort="constant"))).any():
+    if (
+        fit.status == "failed"
+        or np.isnan(_steps(fit, fit, replace(schedule, effort="constant"))).any()
+    ):
         why = fit.reason if fit.status == "failed" else "its formula has no value after the data"
         raise InputError(
             f"{fit.label} gives no forecast: {why}. Use another model, or leave out --hazards."
@@ -83,7 +86,10 @@ class _Model:
         if fit.covariates and fit.model.transform != "cumulative":
             beta = np.array(list(fit.beta.values()))
             planned = fit.future_effort(int(rows.max()) + 1, schedule.effort).to_numpy().T
-            past, future = beta @ fit.model.design(data), beta @ fit.model.transformed(planned[:, rows])
+            past, future = (
+                beta @ fit.model.design(data),
+                beta @ fit.model.transformed(planned[:, rows]),
+            )
         past, future = (np.exp(np.clip(x - past.max(), -100, 100)) for x in (past, future))
         # Failure times may be followed by a stretch without any.
         edges, counts = np.r_[0, data.times, data.end], np.r_[data.counts, 0]
@@ -169,9 +175,14 @@ def _statements(fit: Fit, schedule: Schedule) -> list[Statement]:
     found = [Statement("fit.own_figures", text), *fit.extrapolations(rows, plan)]
     if fit.covariates:
         coming = fit.future_effort(rows, plan)
-        held = (f"{x} = {v[0]:.4g}" if v.nunique() == 1 else f"{x} as planned" for x, v in coming.items())
+        held = (
+            f"{x} = {v[0]:.4g}" if v.nunique() == 1 else f"{x} as planned"
+            for x, v in coming.items()
+        )
         found.append(Statement("forecast.effort", f"This assumes {', '.join(held)}."))
-    if plan != "constant" and not (fit.covariates and (isinstance(plan, str) or {*plan} <= {*fit.covariates})):
+    if plan != "constant" and not (
+        fit.covariates and (isinstance(plan, str) or {*plan} <= {*fit.covariates})
+    ):
         text = f"{fit.label} lacks covariates that the effort names, so those have no effect."
         found.append(Statement("forecast.effort_unused", text, "doubt"))
     own = ("fit.lags", "fit.boundary", "fit.no_intervals", "fit.few_data")

@@ -46,7 +46,9 @@ LEGEND = Statement(
 )
 
 
-def verdict(cases: pd.DataFrame, data: Data, level: float, effort: str | None) -> Iterator[Statement]:
+def verdict(
+    cases: pd.DataFrame, data: Data, level: float, effort: str | None
+) -> Iterator[Statement]:
     """About the first forecaster, beside the others."""
     from scipy.special import bdtr
 
@@ -60,11 +62,17 @@ def verdict(cases: pd.DataFrame, data: Data, level: float, effort: str | None) -
         f"alone. The {level_name(level)} interval of {name} held the outcome in {held}."
     )
     yield Statement("backtest.held", text)
-    factors = (f"{f'{math.exp(x):,.2f}' if x < 20 else 'unbounded'} for {n}" for n, x in errors.items())
-    yield Statement("backtest.error", f"Estimates were typically off by a factor of {listed(factors)}.")
+    factors = (
+        f"{f'{math.exp(x):,.2f}' if x < 20 else 'unbounded'} for {n}" for n, x in errors.items()
+    )
+    yield Statement(
+        "backtest.error", f"Estimates were typically off by a factor of {listed(factors)}."
+    )
     yield LEGEND
     if data.covariates:
-        yield Statement("forecast.effort", f"Future covariates follow the {effort or 'constant'} rule.")
+        yield Statement(
+            "forecast.effort", f"Future covariates follow the {effort or 'constant'} rule."
+        )
     if bdtr(held, count, level) < 0.1:
         text = "The intervals missed too often on these data. Take them as too narrow."
         yield Statement("backtest.missed", text, "warning")

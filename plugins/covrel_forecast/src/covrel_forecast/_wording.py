@@ -14,7 +14,9 @@ from ._schedule import Schedule
 _NAMED = 3  # models in a sentence
 
 
-def statements(result: Forecast, schedule: Schedule, intensity: float | None) -> Iterator[Statement]:
+def statements(
+    result: Forecast, schedule: Schedule, intensity: float | None
+) -> Iterator[Statement]:
     yield Statement("forecast.total", _total(result, schedule))
     if outcome := _outcome(result):
         yield Statement("forecast.outcome", outcome)
@@ -23,7 +25,9 @@ def statements(result: Forecast, schedule: Schedule, intensity: float | None) ->
     else:
         yield result.remaining.as_remaining(result.data, result.level)
     if result.to_target and intensity:
-        yield Statement("forecast.target", _target(result.to_target, result.level, schedule, intensity))
+        yield Statement(
+            "forecast.target", _target(result.to_target, result.level, schedule, intensity)
+        )
     if len(result.weights) > 1:
         yield Statement("forecast.weights", _weights(result))
     yield from _about_steps(schedule)
@@ -45,14 +49,20 @@ def _moment(data: Data, time: float) -> str:
     if math.isinf(time) or time == data.end:
         return "never" if math.isinf(time) else "now"
     date = date_of(data, time)
-    return f"time {number(time, 5 if time == round(time) else 4)}" if date is None else f"{date:%Y-%m-%d}"
+    return (
+        f"time {number(time, 5 if time == round(time) else 4)}"
+        if date is None
+        else f"{date:%Y-%m-%d}"
+    )
 
 
 def _total(result: Forecast, schedule: Schedule) -> str:
     start, end = schedule.edges[[0, -1]]
     ahead = f"Next {_duration(end - start, schedule)}, to {_moment(result.data, end)}"
     if math.isinf(result.total.estimate):
-        return f"{ahead}: no figure, as the model runs away. Shorten the horizon, or lower the effort."
+        return (
+            f"{ahead}: no figure, as the model runs away. Shorten the horizon, or lower the effort."
+        )
     return (
         f"{ahead}: about {amount(result.total.estimate)} failures "
         f"({_limits(result.total, result.level)}). "
