@@ -21,9 +21,9 @@ from covrel_gof_builtin._forecasters.error_process import (
 )
 
 STEPS, BATCH, PATHS = 800, 96, 120
-EDGES = np.r_[0, 2.0 ** np.linspace(-5, 5, 16)]  # time ahead, over the time observed
+EDGES = np.r_[0, 2.0 ** np.linspace(-6, 5, 17)]  # time ahead, over the time observed
 QUANTILES = {0.05: 1.4, 0.25: 1.0, 0.5: 1.0, 0.75: 1.0, 0.95: 1.4}  # and their weights
-HORIZONS = {1 / 16: 0.5, 1 / 4: 2.0, 1: 1.0, 3: 0.3}  # likewise
+HORIZONS = {1 / 32: 0.5, 1 / 4: 2.0, 1: 1.0, 3: 0.3}  # likewise
 FINAL, AT_LEAST, SILENCE, RIDGE = 1.5, 0.3, 0.5, 0.01  # the weights of the loss's other parts
 SPLIT = len(SUMMARIES) * 3
 

@@ -19,6 +19,7 @@ from .weighted_fits import WeightedFits, weigh
 
 _PATHS = 2000
 _FEWEST = 10  # rows and failures: the least in any case that it was trained on
+_OUT_OF_TOUCH = 2.0  # the fits count as no more than e² times below the latest rate
 _ROUTINE = 3  # so many pauses are a routine, such as weekends, which goes on
 
 
@@ -43,7 +44,8 @@ def evidence_in(comparison: Comparison) -> Evidence:
         fits = comparison if worked is comparison.data else _refitted(comparison, worked)
         members, counts = weigh(fits.fits, recent_effort(worked)), summaries.cells(worked)
         known = summaries.summarise(counts)
-        known["models"] = members.summary(worked.failures) if members.fits else known["recent"]
+        expected = members.summary(worked.failures) if members.fits else known["recent"]
+        known["models"] = max(expected, known["latest"] - _OUT_OF_TOUCH)
         row = np.array([known[name] for name in SUMMARIES])
         found = Evidence(comparison.data, worked, members, row, summaries.dispersion(counts))
         _EVIDENCE[comparison] = found

@@ -32,6 +32,8 @@ SUMMARIES = (
 )
 SPREAD_BY = ("constant", "recent", "size", "noise")
 FOLLOWING = 0.15  # the share of the paths that follow a fitted model
+_MOMENTUM = 1 / 32  # how long the latest rate holds up a path that starts below it
+_END = 1.25
 _STEEPEST = 4.0  # no path rises to more than e⁴ times the mean rate so far
 
 
@@ -79,4 +81,8 @@ def log_rates(
         + spread[:, 3] * np.cumsum(draws[first:, 3:] * steps, axis=1)
     )
     course = anp.concatenate([models + level[:, :first], learnt], axis=1)
-    return anp.minimum(course, _STEEPEST) - anp.exp(-1.5 * (mean[:, 2] + life)) * ahead**1.5
+    # Failures that have just come are facts, where a lull may be chance: so this only ever lifts.
+    starts = anp.concatenate([models[:, :, :1], mean[:, 0] + 0 * draws[first:, :1]], axis=1)
+    latest = summaries[:, SUMMARIES.index("latest"), None, None]
+    course = course + anp.maximum(latest - starts, 0) * np.exp(-ahead / _MOMENTUM)
+    return anp.minimum(course, _STEEPEST) - anp.exp(-_END * (mean[:, 2] + life)) * ahead**_END

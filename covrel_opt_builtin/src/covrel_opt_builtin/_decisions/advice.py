@@ -137,7 +137,7 @@ class Advice:
         return np.bincount(winners, minlength=beta.shape[1]) / len(beta)
 
     def marginal(self) -> pd.DataFrame:
-        """What a little more of each activity finds by the fit, in the interval where it finds most."""
+        """By the fit: what a little more of each activity finds, in its best interval."""
         import pandas as pd
 
         given = self.activities

@@ -79,7 +79,7 @@ def statements(data: Data, goals: Goals, outcomes: Outcomes, level: float) -> It
     if decisive.lower is not None and decisive.upper not in (None, decisive.lower):
         yield Statement("release.range", _range(data, goals, decisive, level))
     if (planned := outcomes.get("planned")) and planned.chance is not None:
-        text = f"The chance that the goal holds {_at(data, planned.time)} is {percent(planned.chance)}."
+        text = f"The goal's chance {_at(data, planned.time)} is {percent(planned.chance)}."
         yield Statement("release.chance", text)
     yield Statement("release.now", _against_now(data, goals, now, decisive))
     if cost_alone := _cost_alone(data, outcomes):

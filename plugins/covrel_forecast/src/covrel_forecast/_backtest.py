@@ -59,7 +59,7 @@ class Backtest:
     _cases: pd.DataFrame
 
     def table(self) -> pd.DataFrame:
-        """A row for each forecaster: its mean error, its coverage and its mean interval score."""
+        """A row for each forecaster: its mean error, coverage and mean interval score."""
         return summarise(self._cases)
 
     def cases(self) -> pd.DataFrame:

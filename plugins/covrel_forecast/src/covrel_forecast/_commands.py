@@ -27,7 +27,7 @@ def _shared(default_horizon: str) -> list[click.Option]:
         click.Option(
             ["--horizon"],
             metavar="LENGTH",
-            help=f"Steps, a length such as 4w, 10d or 3mo, or a date; by default {default_horizon}.",
+            help=f"Steps, a date, or a length such as 4w or 3mo; by default {default_horizon}.",
         ),
         click.Option(
             ["--step"],
