@@ -18,7 +18,7 @@ from .._kernel.plugins.registry import available
 from .._kernel.prediction.comparison import describe_data
 from .._kernel.results.answer import Answer
 from .._kernel.statement import Statement
-from ._many_data_sets import data_sets, run_many
+from ._many_data_sets import data_sets, files_in, opened, run_many
 from ._opened_data import Groups, Job, Request, account, account_of_groups
 from ._options import data_options, model_options, option_of, output_options
 from ._output import Output, made, note, said, show
@@ -29,8 +29,8 @@ T = TypeVar("T")
 Function = Callable[..., Output | Answer | None]
 
 _EPILOG = (
-    "DATA is a CSV, workbook, JSON or tracker export, a saved analysis, - for standard input, or "
-    "a simulated example such as example:weekly."
+    "DATA is a CSV, workbook, JSON or tracker export, a saved analysis, a folder of these, - for "
+    "standard input, or a simulated example such as example:weekly."
 )
 
 
@@ -41,6 +41,7 @@ def data_command(
     models: bool = True,
     prints: bool = True,
     grouped: Function | None = None,
+    pooled: Callable[..., Output] | None = None,
 ) -> Callable[[Function], DataCommand]:
     """A decorator that makes a command of `function(job, **its_options)`.
 
@@ -52,11 +53,12 @@ def data_command(
         models: False if it fits nothing.
         prints: False if it writes a file and returns None.
         grouped: With --by, called once in the function's place, with `Groups` for the job.
+        pooled: Likewise for a folder, with each data set's `Job` or `InputError` by name.
     """
 
     def make(function: Function) -> DataCommand:
         own = [*options, *reversed(getattr(function, "__click_params__", []))]
-        return DataCommand(name, function, own, models, prints, grouped)
+        return DataCommand(name, function, own, models, prints, grouped, pooled)
 
     return make
 
@@ -74,11 +76,12 @@ class DataCommand(click.Command):
         models: bool,
         prints: bool,
         grouped: Function | None,
+        pooled: Callable[..., Output] | None,
     ) -> None:
         super().__init__(name, callback=self._run, help=function.__doc__, epilog=_EPILOG)
         self.own_options = own
         self._function, self._models, self._prints = function, models, prints
-        self._grouped = grouped
+        self._grouped, self._pooled = grouped, pooled
 
     def run(self, job: Job, /, **options: object) -> Output | None:
         """The result on `job`, unprinted. Options that are left out have their defaults."""
@@ -136,6 +139,7 @@ class DataCommand(click.Command):
 
     def _run(self, paths: tuple[str, ...], **values: object) -> None:
         data, models, out = map(self._given, ("Data", "Models", "Output"))
+        folder, paths = any(map(os.path.isdir, paths)), files_in(paths)
         if "sheet" in data and "all_sheets" in data:
             raise InputError("Give --sheet or --all-sheets, not both.")
         if models.keys() - {"covariates"} and not self._models:
@@ -150,7 +154,7 @@ class DataCommand(click.Command):
         function = functools.partial(_call, self._function, own)
         style, top = out.get("style", "table"), out.get("top")
         files = [paths] if "join" in data else [(path,) for path in dict.fromkeys(paths)]
-        several = (len(paths) > 1 and "join" not in data) or "all_sheets" in data
+        several = ((len(paths) > 1 or folder) and "join" not in data) or "all_sheets" in data
         many = several or (request.by and not self._grouped)
         if (many and (targets or not self._prints)) or (request.by and kept):
             raise InputError("A file holds one data set's results. Give one DATA, without --by.")
@@ -160,6 +164,11 @@ class DataCommand(click.Command):
         ):
             if many:
                 named = list(data_sets(request, files, "all_sheets" in data))
+            if many and folder and self._pooled:
+                jobs = {name: opened(x, top, executor, progress) for name, x in named}
+                show(pooled := self._pooled(jobs, **own), style, top)
+                status = pooled.exit_status
+            elif many:
                 status = run_many(function, named, several, style, top, executor, progress)
             else:
                 source = Source.open(paths, request.sheet)

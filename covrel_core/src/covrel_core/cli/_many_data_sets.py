@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from .._io.reading import Source, sheets
@@ -32,6 +33,30 @@ class _Result:
     error: str | None = None
     row: dict[str, object] | None = None
     content: Any = None
+
+
+def files_in(paths: Sequence[str]) -> tuple[str, ...]:
+    """`paths`, with each folder's files in its place, but for hidden ones, notes and settings."""
+    found: list[str] = []
+    for path in paths:
+        files = [x for x in sorted(Path(path).glob("[!.~]*")) if x.is_file()]
+        data = [str(x) for x in files if x.suffix not in (".md", ".toml")]
+        if os.path.isdir(path) and not data:
+            raise InputError(f"The folder {path} has no data files. Name one that has.")
+        found += data if os.path.isdir(path) else [path]
+    return tuple(found)
+
+
+def opened(
+    item: DataSet, top: int | None, executor: Executor | None, progress: Progress
+) -> Job | InputError:
+    try:
+        job = item() if callable(item) else item
+    except InputError as error:
+        return error
+    return (
+        replace(job, top=top, executor=executor, progress=progress) if isinstance(job, Job) else job
+    )
 
 
 def data_sets(
