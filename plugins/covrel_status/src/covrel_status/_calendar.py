@@ -1,0 +1,67 @@
+"""Lengths and moments on the data's clock: the usual ones, and how they are written."""
+
+import math
+from datetime import timedelta
+
+from covrel_core import Data, number
+from covrel_core.text import counted
+
+_WITHIN_A_DAY = ("second", "minute", "hour")
+_DAYS_OR_MORE = ("day", "week", "month", "quarter", "year")
+_STEPS_AHEAD = 4
+
+
+def week_of(data: Data) -> float | None:
+    """A week on the clock. Undated hours or seconds are running time, which has no weeks."""
+    calendar = data.clock.origin is not None or data.clock.unit in _DAYS_OR_MORE
+    return data.clock.length("1w") if calendar else None
+
+
+def usual_horizon(data: Data) -> int | str:
+    return "4w" if week_of(data) else _STEPS_AHEAD
+
+
+def period(data: Data) -> tuple[float, str]:
+    """The length and name of what a pace is counted by."""
+    week = week_of(data)
+    if week and (data.kind == "times" or data.clock.length("1d") * 8 > data.step):
+        return week, "week"
+    return 1.0, _unit(data)
+
+
+def _unit(data: Data) -> str:
+    plain = data.kind == "counts" and data.clock.unit == "time unit" and data.step == 1
+    return "interval" if plain else data.clock.unit
+
+
+def duration(data: Data, length: float) -> str:
+    """Such as "4 weeks", "10 days", "3.5 years" or "4 intervals"."""
+    if (week := week_of(data)) is None:
+        return counted(length, _unit(data))
+    weeks = length / week
+    if weeks > 104:
+        return counted(length / data.clock.length("1y"), "year", 2)
+    if math.isclose(weeks, round(weeks), abs_tol=1e-6):
+        return counted(round(weeks), "week")
+    if data.clock.unit in ("month", "quarter", "year"):
+        return counted(length / data.clock.length("1mo"), "month", 2)
+    if weeks > 8:
+        return counted(round(weeks), "week")
+    return counted(round(7 * weeks) or 7 * weeks, "day", 2)
+
+
+def last_day(data: Data, time: float) -> str:
+    """The end of a stretch. An interval that ends at midnight ends with the day before."""
+    moment = data.clock.date(time)
+    if moment is None or data.kind == "times":
+        return stamp(data, time)
+    return f"{moment - timedelta(seconds=1):%Y-%m-%d}"
+
+
+def stamp(data: Data, time: float) -> str:
+    """A date, or else a place such as "week 39"."""
+    if moment := data.clock.date(time):
+        within_days = data.clock.unit in _WITHIN_A_DAY
+        return f"{moment:%Y-%m-%d %H:%M}" if within_days else f"{moment:%Y-%m-%d}"
+    name = _unit(data)
+    return f"{'time' if name == 'time unit' else name} {number(time, 3)}"
