@@ -11,7 +11,7 @@ import click
 import covrel_core as cr
 import numpy as np
 
-from . import _estimators, _hazards, _interfaces, _measures, _recovery
+from . import _estimators, _forecasters, _hazards, _interfaces, _measures, _recovery
 
 # A check raises PluginError with the fix. It returns a reason if it could not be carried out.
 Function = Callable[[Any], str | None]
@@ -34,6 +34,7 @@ _KINDS: dict[type, tuple[str, Mapping[str, Function]]] = {
     cr.Ranking: ("ranking", _measures.RANKING_CHECKS),
     cr.DataCheck: ("data check", _measures.DATA_CHECKS),
     cr.Estimator: ("estimator", _estimators.CHECKS),
+    cr.Forecaster: ("forecaster", _forecasters.CHECKS),
     cr.Problem: ("problem", _interfaces.PROBLEM_CHECKS),
     cr.Reader: ("reader", _interfaces.READER_CHECKS),
     cr.Converter: ("converter", {"accepts": _interfaces.accepts}),
@@ -125,5 +126,5 @@ def _checks_of(owner: str | None, item: Any) -> list[Check]:
             return [Check(owner, kind, subject, name, run, item) for name, run in functions.items()]
     raise cr.InputError(
         f"A {type(item).__name__} cannot be checked. Give a plugin's name, or a hazard, Measure, "
-        "Estimator, Problem or Reader."
+        "Estimator, Forecaster, Problem or Reader."
     )

@@ -5,10 +5,9 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import click
-from covrel_core import PluginError
+from covrel_core import PluginError, Statement
 from covrel_core.cli import Output, format_option, show
 
 from ._checks import Check, checks
@@ -52,8 +51,10 @@ def check_command(name: str | None, style: str) -> None:
         columns=["plugin", "kind", "name", "result"],
     )
     tally = {s: sum(row["status"] == s for row in rows) for s in ("passed", "failed", "skipped")}
-    failures = [row["message"] for row in rows if row["status"] == "failed"]
-    sentences = [*failures, ", ".join(f"{count} {status}" for status, count in tally.items()) + "."]
+    failures = [str(row["message"]) for row in rows if row["status"] == "failed"]
+    counts = ", ".join(f"{count} {status}" for status, count in tally.items())
+    sentences = [Statement("plugin.fault", text, "warning") for text in failures]
+    sentences.append(Statement("plugin.checked", f"{counts}."))
     output = Output(
         pd.DataFrame(rows), {**tally, "checks": rows}, shown=summary, sentences=sentences
     )
@@ -62,7 +63,7 @@ def check_command(name: str | None, style: str) -> None:
         click.get_current_context().exit(1)
 
 
-def _run(group: Iterable[Check]) -> list[dict[str, Any]]:
+def _run(group: Iterable[Check]) -> list[dict[str, str | None]]:
     rows, runs = [], True
     for check in group:
         try:
@@ -76,8 +77,8 @@ def _run(group: Iterable[Check]) -> list[dict[str, Any]]:
     return rows
 
 
-def _verdict(rows: list[dict[str, Any]]) -> str:
-    if failed := [row["check"] for row in rows if row["status"] == "failed"]:
+def _verdict(rows: list[dict[str, str | None]]) -> str:
+    if failed := [str(row["check"]) for row in rows if row["status"] == "failed"]:
         return "FAILED: " + ", ".join(failed)
     skipped = [f"skipped {row['check']}: {row['message']}" for row in rows if row["message"]]
     return "; ".join([f"passed {len(rows) - len(skipped)} of {len(rows)}", *skipped])

@@ -21,10 +21,12 @@ _KINDS = {
         ["numpy>=2.0", "scipy>=1.13"],
         "covrel fit example:weekly --hazards gm,nb2 --estimator $name",
     ),
+    "forecaster": (["numpy>=2.0"], "covrel backtest example:weekly --forecaster $name"),
     "problem": (["pandas>=2.2"], "covrel solve $name example:weekly --intervals 4"),
     "reader": ([], "covrel fit FILE --reader $name"),
 }
 KINDS = tuple(_KINDS)
+_RESERVED = {"reader": ["table"], "forecaster": ["one-model", "combination"]}
 
 
 def write_package(folder: str, kind: str, parent: Path) -> tuple[Path, str]:
@@ -77,7 +79,7 @@ def _check_names(folder: str, module: str, name: str, kind: str) -> None:
         )
     given = cr.available(f"{kind}s").values()
     names = [n.lower() for item in given for n in (item.name, *getattr(item, "aliases", ()))]
-    if name in [*names, "none", *(["table"] if kind == "reader" else [])]:
+    if name in [*names, "none", *_RESERVED.get(kind, ())]:
         raise cr.InputError(
             f"The {kind} name '{name}' is taken. Choose another, such as my-{name}."
         )

@@ -3,13 +3,21 @@
 import click
 from covrel_core import Prediction, hookimpl
 
-from ._backtest import Backtest, backtest
+from ._backtest import Backtest, PooledBacktest, backtest
 from ._commands import backtest_command, forecast_command
 from ._forecast import forecast
 from ._plan import read_plan
 from ._result import Forecast
 
-__all__ = ["Backtest", "Forecast", "Prediction", "backtest", "forecast", "read_plan"]
+__all__ = [
+    "Backtest",
+    "Forecast",
+    "PooledBacktest",
+    "Prediction",
+    "backtest",
+    "forecast",
+    "read_plan",
+]
 
 
 @hookimpl

@@ -2,57 +2,39 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass
-from datetime import date
+from dataclasses import dataclass
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
-import numpy as np
 from covrel_core import (
     Comparison,
     Data,
     Fit,
+    Forecaster,
     InputError,
-    PluginError,
-    Prediction,
     Statement,
     available,
-    compare,
-    predict,
     run_all,
 )
 from covrel_core.text import as_html
 
+from ._cuts import Case, Trial
 from ._forecast import by_severity, check_level, data_of
-from ._one_model import own_figures
-from ._result import date_of
-from ._schedule import (
-    MOST_STEPS,
-    Effort,
-    Horizon,
-    Schedule,
-    check_steps,
-    in_steps,
-    schedule_for,
-    usual_step,
-)
-from ._scoring import METHODS, OWN, scores, summarise, verdict
+from ._schedule import Horizon
+from ._scoring import pooled_verdict, summarise, verdict
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_FEWEST_ROWS = 3  # to fit to
-_AHEAD = 0.2  # the default horizon, as a share of all the rows
+Series: TypeAlias = Data | Comparison | Fit
+Many: TypeAlias = Sequence[Series] | Mapping[str, Series | InputError]
+Progress: TypeAlias = Callable[[int, int], None]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest:
-    """How each forecaster would have forecast `data`. Made by `backtest`."""
-
-    data: Data
+class _Scores:
     level: float
     sentences: Sequence[Statement]
     doubts: Sequence[Statement]
@@ -63,7 +45,7 @@ class Backtest:
         return summarise(self._cases)
 
     def cases(self) -> pd.DataFrame:
-        """A row for each cut and forecaster: the forecast of the total, the outcome, and the scores."""
+        """A row for each cut and forecaster: the total forecast, the outcome, and the scores."""
         return self._cases.copy()
 
     def to_dict(self) -> dict[str, Any]:
@@ -76,76 +58,195 @@ class Backtest:
             "doubts": list(self.doubts),
         }
 
-    def __repr__(self) -> str:
-        return f"<Backtest of {self.data.name}: {self._cases['cut'].nunique()} cuts>"
-
     def _repr_html_(self) -> str:
         return as_html([*self.sentences, *self.doubts], self.table())
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(_Scores):
+    """How each forecaster would have forecast `data`. Made by `backtest`."""
+
+    data: Data
+
+    def __repr__(self) -> str:
+        return f"<Backtest of {self.data.name}: {self._cases['cut'].nunique()} cuts>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PooledBacktest(_Scores):
+    """The same over many series, each of which counts equally. Its cases name their `series`."""
+
+    def __repr__(self) -> str:
+        return f"<Backtest of {self._cases['series'].nunique()} series>"
+
+
+@overload
+def backtest(source: Series, horizon: Horizon = None, **options: Any) -> Backtest: ...
+@overload
+def backtest(source: Many, horizon: Horizon = None, **options: Any) -> PooledBacktest: ...
 def backtest(
-    source: Data | Comparison | Fit,
+    source: Series | Many,
     horizon: Horizon = None,
     *,
     level: float = 0.9,
     effort: str | None = None,
     step: float | str | None = None,
     cuts: int = 4,
-    forecaster: str | None = None,
+    forecaster: str | Forecaster | None = None,
     executor: Executor | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    progress: Progress | None = None,
     **options: Any,
-) -> Backtest:
+) -> Backtest | PooledBacktest:
     """Score every installed forecaster: refit at earlier points, and forecast what then came.
 
     Args:
-        source: Data. A `Comparison` or a `Fit` brings its options, and none of its estimates.
+        source: Data. A `Comparison` or a `Fit` brings its options, and none of its estimates. A
+            list of them, or a mapping such as `read_groups` gives, is pooled.
         horizon: A number of steps, or a length such as "4w"; by default a fifth of the rows.
         level: The chance that an interval holds the outcome.
         effort: A rule for the covariates to come, as in `forecast`.
         step: The length of a step, for failure times.
         cuts: The number of points, from half of the rows on.
-        forecaster: The one that comes first, and that the sentences judge.
+        forecaster: The one that comes first, and that the sentences judge: a name, or itself.
         executor: Where the cuts are fitted.
         progress: Called as they finish.
         **options: Those of `compare`.
 
     Returns:
-        The scores by forecaster, each case, sentences and doubts.
+        The scores by forecaster, each case, sentences and doubts. Of many series, each that
+        cannot be used is named in a warning, and stops no other.
 
     Raises:
         InputError: If an argument is not valid, or the data are too few.
     """
     import pandas as pd
 
+    method = Method(horizon, step, cuts, level, effort, forecaster)
+    if isinstance(source, Mapping | list | tuple):
+        series = {
+            name: x if isinstance(x, InputError) else (data_of(x), _options_of(x) | options)
+            for name, x in _named(source).items()
+        }
+        return pool(series, method, executor, progress)
     data = data_of(source)
-    check_level(level)
-    step = data.clock.length(step) if isinstance(step, str) else step
-    if isinstance(horizon, str | date):
-        horizon, length = in_steps(data, horizon, step)
-        step = step if data.kind == "counts" else length or usual_step(data)
-    check_steps(horizon, step)
-    if forecaster not in (None, *(names := available("forecasters"))):
-        raise InputError(f"Unknown forecaster '{forecaster}'. Choose from: {', '.join(names)}.")
-    if not (isinstance(cuts, Integral) and cuts >= 1):
-        raise InputError("The number of cuts must be a whole number above 0.")
-    if not isinstance(effort, str | None):
-        raise InputError("A backtest takes a rule for the effort, such as known, and no plan.")
-    if step is not None and data.kind == "counts":
-        raise InputError("A backtest of counts goes by their intervals. Leave out --step.")
-    options = _options_of(source) | options
-    places = _places(data, horizon, cuts)
-    tasks = [(data, cut, horizon, step, effort, level, forecaster, options) for cut in places]
-    results = [x for part in run_all(_one_cut, tasks, executor, progress) for x in part]
-    skipped = [x for x in results if isinstance(x, Statement)]
-    if not (rows := [x for x in results if isinstance(x, dict)]):
-        raise InputError(f"{data.name} cannot be backtested. {skipped[-1]}")
+    tasks = method.tasks(data, _options_of(source) | options)
+    rows, skipped = _sorted_out(data, run_all(Trial.at, tasks, executor, progress))
     cases = pd.DataFrame(rows)
-    said = by_severity([*skipped, *verdict(cases, data, level, effort)])
-    return Backtest(data, level, said["sentences"], said["doubts"], cases)
+    said = [*skipped, *verdict(cases, data, level, effort)]
+    return Backtest(level, *by_severity(said), cases, data)
 
 
-def _options_of(source: Data | Comparison | Fit) -> dict[str, Any]:
+@dataclass(frozen=True)
+class Method:
+    """The arguments of `backtest` that hold for every series."""
+
+    horizon: Horizon
+    step: float | str | None
+    cuts: int
+    level: float
+    effort: str | None
+    forecaster: str | Forecaster | None
+
+    def __post_init__(self) -> None:
+        check_level(self.level)
+        forecaster_named(self.forecaster)
+        if not (isinstance(self.cuts, Integral) and self.cuts >= 1):
+            raise InputError("The number of cuts must be a whole number above 0.")
+        if not isinstance(self.effort, str | None):
+            raise InputError("A backtest takes a rule for the effort, such as known, and no plan.")
+
+    def tasks(self, data: Data, options: Mapping[str, object]) -> list[tuple[Trial, int]]:
+        trial = Trial(data, options, self.level, self.effort, forecaster_named(self.forecaster))
+        trial = trial.over(self.horizon, self.step)
+        return [(trial, cut) for cut in trial.places(self.cuts)]
+
+
+def forecaster_named(wanted: str | Forecaster | None) -> Forecaster | None:
+    if wanted is None or isinstance(wanted, Forecaster):
+        return wanted
+    known = available("forecasters")
+    for name, forecaster in known.items():
+        if name.lower() == str(wanted).strip().lower():
+            return forecaster
+    raise InputError(f"Unknown forecaster '{wanted}'. Choose from: {', '.join(known)}.")
+
+
+def pool(
+    series: Mapping[str, tuple[Data, Mapping[str, object]] | InputError],
+    method: Method,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> PooledBacktest:
+    """The backtest of each series with its options of `compare`, or why it has none."""
+    import pandas as pd
+
+    errors = {name: x for name, x in series.items() if isinstance(x, InputError)}
+    readable = {name: x for name, x in series.items() if not isinstance(x, InputError)}
+    tasks = {}
+    for name, (data, options) in readable.items():
+        try:
+            tasks[name] = method.tasks(data, options)
+        except InputError as error:
+            errors[name] = error
+    every = [task for own in tasks.values() for task in own]
+    results = iter(run_all(_attempt, every, executor, progress))
+    rows, said = [], []
+    for name, own in tasks.items():
+        try:
+            found, skipped = _sorted_out(readable[name][0], [next(results) for _ in own])
+        except InputError as error:
+            errors[name] = error
+            continue
+        rows += [{"series": name, **row} for row in found]
+        said += [
+            x
+            if x.code == "plugin.fault"
+            else Statement("backtest.skipped", f"{name}: {x}", "doubt")
+            for x in skipped
+        ]
+    unused = [f"{name} is left out. {errors[name]}" for name in series if name in errors]
+    if not rows:
+        raise InputError(f"No series can be backtested. {(unused or ['Give one or more.'])[0]}")
+    cases, covariates = pd.DataFrame(rows), any(data.covariates for data, _ in readable.values())
+    said += [Statement("run.not_analysed", text, "warning") for text in unused]
+    said += pooled_verdict(cases, method.level, method.effort, covariates)
+    return PooledBacktest(method.level, *by_severity(said), cases)
+
+
+def _attempt(trial: Trial, cut: int) -> list[Case | Statement] | InputError:
+    try:
+        return trial.at(cut)
+    except InputError as error:
+        return InputError(str(error))
+
+
+def _sorted_out(
+    data: Data, results: Iterable[list[Case | Statement] | InputError]
+) -> tuple[list[Case], list[Statement]]:
+    """The cases of one series, and what was said of those left out."""
+    found: list[Case | Statement] = []
+    for result in results:
+        if isinstance(result, InputError):
+            raise result
+        found += result
+    skipped = [x for x in found if isinstance(x, Statement)]
+    if len(skipped) == len(found):
+        why = skipped[-1] if skipped else "No forecaster is installed. Install covrel-gof-builtin."
+        raise InputError(f"{data.name} cannot be backtested. {why}")
+    return [x for x in found if isinstance(x, dict)], skipped
+
+
+def _named(many: Many) -> dict[str, Series | InputError]:
+    """A list goes by its data's names, with a number for each where any two are alike."""
+    if isinstance(many, Mapping):
+        return dict(many)
+    names = [data_of(x).name for x in many]
+    if len(set(names)) < len(names):
+        names = [f"{name} #{k}" for k, name in enumerate(names, 1)]
+    return dict(zip(names, many, strict=True))
+
+
+def _options_of(source: object) -> dict[str, object]:
     """The choices that were made, and nothing that was learnt from the data."""
     if isinstance(source, Comparison):
         hazards = {fit.hazard: fit.model.hazard for fit in source}
@@ -160,86 +261,3 @@ def _options_of(source: Data | Comparison | Fit) -> dict[str, Any]:
         "subsets": False,
         "estimator": source.estimator,
     }
-
-
-def _places(data: Data, horizon: int | None, cuts: int) -> list[int]:
-    """The number of rows before each cut."""
-    ahead = horizon / data.n if horizon and data.kind == "counts" else _AHEAD
-    shares = np.linspace(1 - ahead, min(0.5, 1 - ahead), min(cuts, data.n)).round(9)
-    places = {round(share * data.n) for share in shares.tolist()}
-    if not (usable := sorted(cut for cut in places if _FEWEST_ROWS <= cut < data.n)):
-        remedy = "Give a shorter horizon." if horizon and data.n > _FEWEST_ROWS else ""
-        raise InputError(
-            f"{data.name} has {data.n} rows, too few for a backtest: it needs {_FEWEST_ROWS} to "
-            f"fit, and then the horizon. {remedy}".strip()
-        )
-    return usable
-
-
-def _schedule(
-    whole: Data, data: Data, horizon: int | None, step: float | None, effort: Effort
-) -> Schedule | None:
-    """The steps after a cut, as far as they were observed."""
-    if whole.kind == "counts":
-        wanted, observed = round(_AHEAD * whole.n), whole.n - data.n
-    else:
-        length = step or usual_step(data)
-        wanted = round(_AHEAD * whole.n / data.n * data.end / length)
-        observed = math.floor((whole.end - data.end) / length)
-    steps = min(horizon or max(wanted, 1), observed, MOST_STEPS)
-    return schedule_for(data, steps, step, effort, whole) if steps else None
-
-
-def _one_cut(
-    whole: Data,
-    cut: int,
-    horizon: int | None,
-    step: float | None,
-    effort: Effort,
-    level: float,
-    first: str | None,
-    options: Mapping[str, Any],
-) -> list[dict[str, Any] | Statement]:
-    """A row for each forecaster, and why any or all are left out."""
-
-    def left_out(why: str) -> Statement:
-        return Statement("backtest.skipped", f"The cut after row {cut} is left out: {why}", "doubt")
-
-    if not whole.cumulative[cut - 1] or not whole.times[cut - 1]:
-        return [left_out("there is nothing to fit before it.")]
-    data = whole.first(cut)
-    if (schedule := _schedule(whole, data, horizon, step, effort)) is None:
-        return [left_out("less than one step follows it.")]
-    if (options.get("holdout") or 0) >= cut:
-        options = {**options, "holdout": None}
-    comparison = compare(data, **options)
-    if (best := comparison.fits[0]).status == "failed":
-        return [left_out(f"no model could be fitted. For {best.label}: {best.reason}.")]
-    actual = int(schedule.actual(whole).sum())
-    place: dict[str, Any] = {"cut": cut, "time": data.end}
-    place |= {"date": date_of(data, data.end)} if data.clock.origin else {}
-    place |= {"horizon": len(schedule.lengths), "end": float(schedule.edges[-1])}
-    usual = data.failures * float(schedule.elapsed[-1])
-    # One model's own forecast takes the place of the default one, as it does in `forecast`.
-    methods = {OWN: METHODS["calibrated"], **METHODS, "calibrated": "calibrated"}
-    methods = methods if comparison.one_model and first is None else METHODS
-    found: list[dict[str, Any] | Statement] = []
-    names = [first] if first else [OWN] if OWN in methods else []
-    for name in dict.fromkeys([*names, *available("forecasters")]):
-        try:
-            total = _total(name, comparison, schedule, level)
-        except PluginError as error:
-            found.append(Statement("plugin.fault", str(error), "doubt"))
-            continue
-        model = best.label if name in (OWN, "best-model") else None
-        about = {"method": methods.get(name, name), "forecaster": name, "model": model}
-        outcome = {"actual": actual, **scores(total, actual, level, usual)}
-        found.append({**place, **about, **asdict(total), **outcome})
-    return found
-
-
-def _total(name: str, comparison: Comparison, schedule: Schedule, level: float) -> Prediction:
-    if name == OWN:
-        return Prediction(*own_figures(comparison.best, schedule, level, None).totals[:, -1])
-    future = predict(comparison, name, effort=schedule.effort_by_step)
-    return future.failures(schedule.edges[-1], level=level)

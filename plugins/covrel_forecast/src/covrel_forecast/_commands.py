@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import click
 import numpy as np
-from covrel_core import InputError
+from covrel_core import InputError, Statement
 from covrel_core.cli import CHANCE, NUMBERS, Job, Output, data_command, note
 from covrel_core.text import level_name, span
 
-from ._backtest import backtest
+from ._backtest import Backtest, Method, PooledBacktest, backtest, pool
 from ._forecast import forecast
 from ._plan import read_plan
 from ._schedule import RULES, Effort, schedule_for
@@ -22,12 +23,12 @@ if TYPE_CHECKING:
 _ROWS_SHOWN = 20
 
 
-def _shared(default_horizon: str) -> list[click.Option]:
+def _shared(horizon_help: str) -> list[click.Option]:
     return [
         click.Option(
             ["--horizon"],
             metavar="LENGTH",
-            help=f"Steps, a date, or a length such as 4w or 3mo; by default {default_horizon}.",
+            help=f"Steps, a length such as 4w or 3mo{horizon_help}.",
         ),
         click.Option(
             ["--step"],
@@ -50,7 +51,7 @@ def _shared(default_horizon: str) -> list[click.Option]:
     ]
 
 
-@data_command("forecast", options=_shared("a quarter as long as was observed"))
+@data_command("forecast", options=_shared(", or a last day; by default a quarter of the past"))
 @click.option("--effort", type=NUMBERS, help="The covariates in every coming interval.")
 @click.option("--plan", metavar="FILE", help="A table of the covariates in each coming interval.")
 @click.option(
@@ -114,15 +115,38 @@ def _for_people(table: pd.DataFrame, level: float) -> pd.DataFrame:
     return shown
 
 
-@data_command("backtest", options=_shared("a fifth of the rows"))
+def _backtest_folder(
+    jobs: Mapping[str, Job | InputError], future: str | None, **settings: Any
+) -> Output:
+    read = {name: job for name, job in jobs.items() if isinstance(job, Job)}
+    text = f"Read {len(read):,} of {len(jobs):,} series. `covrel read` shows how."
+    note(Statement("data.read", text))
+    amiss = [
+        Statement(x.code, f"{name}: {x}", "warning")
+        for name, job in read.items()
+        for x in job.data.notes
+        if isinstance(x, Statement) and x.severity == "warning"
+    ]
+    series = {
+        name: (job.data, job.options) if isinstance(job, Job) else job for name, job in jobs.items()
+    }
+    running = next(((job.executor, job.progress) for job in read.values()), (None, None))
+    found = pool(series, Method(effort=future, **settings), *running)
+    unused = any(x.code == "run.not_analysed" for x in found.doubts)
+    return replace(_scores(found), doubts=[*amiss, *found.doubts], exit_status=2 if unused else 0)
+
+
+@data_command(
+    "backtest", options=_shared("; by default a fifth of the rows"), pooled=_backtest_folder
+)
 @click.option(
     "--cuts", type=int, default=4, metavar="N", help="The points to forecast from. Default: 4."
 )
 def backtest_command(job: Job, future: str | None, **settings: Any) -> Output:
     """Test how far forecasts of these data can be trusted.
 
-    It scores those that every installed forecaster would have made earlier. Several files, or a
-    folder, also give the scores over all of them.
+    It scores those that every installed forecaster would have made earlier. Several files give a
+    row for each file. A folder gives a row for each forecaster, pooled over all its series.
     """
     found = backtest(
         job.data,
@@ -135,13 +159,16 @@ def backtest_command(job: Job, future: str | None, **settings: Any) -> Output:
     table = found.table()
     row = table.drop(columns=["error", "forecaster"]).to_dict("records")[0]
     row |= {f"{name.replace(' ', '_')}_error": x for name, x in table["error"].items()}
+    return replace(_scores(found), row=row)
+
+
+def _scores(found: Backtest | PooledBacktest) -> Output:
+    table = found.table()
+    coverage = [f"{x:.0%}" for x in table["coverage"]]
     return Output(
         table,
         found.to_dict(),
-        shown=table.set_index("forecaster").assign(
-            coverage=[f"{x:.0%}" for x in table["coverage"]]
-        ),
-        row=row,
+        shown=table.set_index("forecaster").assign(coverage=coverage),
         sentences=found.sentences,
         doubts=found.doubts,
         result=found,

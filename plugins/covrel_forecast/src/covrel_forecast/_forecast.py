@@ -101,17 +101,17 @@ def forecast(
     )
     warnings = source.warnings if isinstance(source, Comparison) else []
     said = [*warnings, *_wording.statements(result, schedule, intensity), *figures.statements]
-    return replace(result, **by_severity(said))
+    sentences, doubts = by_severity(said)
+    return replace(result, sentences=sentences, doubts=doubts)
 
 
-def by_severity(said: Iterable[Statement]) -> dict[str, Any]:
+def by_severity(said: Iterable[Statement]) -> tuple[list[Statement], list[Statement]]:
     """The `sentences` and the `doubts` of a result."""
     once = dict.fromkeys(said)
-    notes = [x for x in once if x.severity == "note"]
-    return {"sentences": notes, "doubts": [x for x in once if x.severity != "note"]}
+    return [x for x in once if x.severity == "note"], [x for x in once if x.severity != "note"]
 
 
-def data_of(source: Data | Comparison | Fit) -> Data:
+def data_of(source: object) -> Data:
     if isinstance(source, Comparison | Fit):
         return source.data
     if not isinstance(source, Data):
@@ -121,7 +121,7 @@ def data_of(source: Data | Comparison | Fit) -> Data:
     return source
 
 
-def check_level(level: Any) -> None:
+def check_level(level: object) -> None:
     if not (isinstance(level, Real) and 0 < float(level) < 1):
         raise InputError("The level must lie between 0 and 1, such as 0.9.")
 

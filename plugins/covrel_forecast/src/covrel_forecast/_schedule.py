@@ -118,13 +118,21 @@ def schedule_for(
     return Schedule(data, np.r_[data.end, later, beyond], length, plan, by_row=True)
 
 
+def is_count(horizon: str | date) -> bool:
+    return bool(re.fullmatch(r"[-+]?[\d.]+", str(horizon).strip()))
+
+
+def is_day(horizon: str | date) -> bool:
+    return bool(re.match(r"\d{4}-\d", str(horizon).strip()))
+
+
 def in_steps(data: Data, horizon: str | date, step: float | None) -> tuple[int, float | None]:
     """A length such as "4w", or a last day, as equal steps of about the usual length."""
     text = str(horizon).strip()
-    if re.fullmatch(r"[-+]?[\d.]+", text):
+    if is_count(text):
         check_steps(int(text) if text.isdigit() else math.nan, step)
         return int(text), step
-    if re.match(r"\d{4}-\d", text):
+    if is_day(text):
         whole_day = data.clock.length("1d") if data.clock.origin and len(text) <= 10 else 0
         length = data.clock.time(text) + whole_day - data.end
     else:
@@ -143,15 +151,15 @@ def usual_step(data: Data) -> float:
     return float(round(data.step)) if dated and data.step >= 1 else data.step
 
 
-def check_steps(horizon: Any, step: Any) -> None:
+def check_steps(horizon: object, step: object) -> None:
     if horizon is not None and not (
-        isinstance(horizon, Real) and 1 <= float(horizon) <= MOST_STEPS and not horizon % 1
+        isinstance(horizon, Real) and 1 <= float(horizon) <= MOST_STEPS and not float(horizon) % 1
     ):
         raise InputError(f"The horizon must be a whole number of steps, from 1 to {MOST_STEPS:,}.")
     check_positive(step, "The step must be a length of time above 0.")
 
 
-def check_positive(value: Any, complaint: str) -> None:
+def check_positive(value: object, complaint: str) -> None:
     if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
         raise InputError(complaint)
 

@@ -12,6 +12,7 @@ from covrel_core.text import counted, level_name, listed
 if TYPE_CHECKING:
     import pandas as pd
 
+_ENOUGH_SERIES = 30
 OWN = "one-model"
 # What JSON and tables have always called these forecasters.
 METHODS = {"calibrated": "combination", "best-model": "best model", "recent-rate": "no model"}
@@ -30,13 +31,20 @@ def scores(prediction: Prediction, actual: float, level: float, usual: float) ->
 
 
 def summarise(cases: pd.DataFrame) -> pd.DataFrame:
-    return cases.groupby("method", sort=False).agg(
+    """A row for each forecaster. Of many series, each counts equally."""
+    keys, means = ["method", "forecaster"], ["error", "coverage", "interval_score"]
+    pooled = "series" in cases
+    table = cases.groupby(keys + ["series"] * pooled, sort=False).agg(
         cuts=("cut", "size"),
         error=("error", "mean"),
         coverage=("covered", "mean"),
         interval_score=("interval_score", "mean"),
-        forecaster=("forecaster", "first"),
     )
+    if pooled:
+        table = table.groupby(keys, sort=False).agg(
+            series=("cuts", "size"), cuts=("cuts", "sum"), **{x: (x, "mean") for x in means}
+        )
+    return table.reset_index("forecaster")[[*table.columns, "forecaster"]]
 
 
 LEGEND = Statement(
@@ -50,10 +58,8 @@ def verdict(
     cases: pd.DataFrame, data: Data, level: float, effort: str | None
 ) -> Iterator[Statement]:
     """About the first forecaster, beside the others."""
-    from scipy.special import bdtr
-
-    errors = summarise(cases).set_index("forecaster")["error"]
-    name, own = errors.index[0], cases[cases["forecaster"] == errors.index[0]]
+    table = summarise(cases).set_index("forecaster")
+    name, own = table.index[0], cases[cases["forecaster"] == table.index[0]]
     count, held = len(own), int(own["covered"].sum())
     first, last = own["cut"].min(), own["cut"].max()
     where = f"row {first:,}" if count == 1 else f"rows {first:,} to {last:,}"
@@ -62,6 +68,41 @@ def verdict(
         f"alone. The {level_name(level)} interval of {name} held the outcome in {held}."
     )
     yield Statement("backtest.held", text)
+    yield from _compared(table, count, level, effort, bool(data.covariates))
+    text = "Forecasts of one series are few and overlap, so these scores are rough."
+    yield Statement("backtest.rough", text, "doubt")
+
+
+def pooled_verdict(
+    cases: pd.DataFrame, level: float, effort: str | None, covariates: bool
+) -> Iterator[Statement]:
+    """The same over many series. The cuts of one overlap, so a series is the unit of evidence."""
+    table = summarise(cases).set_index("forecaster")
+    name, own = table.index[0], table.iloc[0]
+    text = (
+        f"{counted(own['cuts'], 'forecast', 9)} of {own['series']:,.0f} series, each made from the "
+        f"earlier rows alone. Each series counts equally. The {level_name(level)} interval of "
+        f"{name} held the outcome in {own['coverage']:.0%}."
+    )
+    yield Statement("backtest.held", text)
+    errors = cases.groupby(["series", "forecaster"])["error"].mean().unstack()
+    if wins := [
+        f"{other} on {(errors[name] < errors[other]).sum():,}" for other in table.index[1:]
+    ]:
+        text = f"Series by series, {name} had a lower error than {listed(wins)}."
+        yield Statement("backtest.wins", text)
+    yield from _compared(table, int(own["series"]), level, effort, covariates)
+    if own["series"] < _ENOUGH_SERIES:
+        text = f"With under {_ENOUGH_SERIES} series, small differences in these scores are chance."
+        yield Statement("backtest.rough", text, "doubt")
+
+
+def _compared(
+    table: pd.DataFrame, trials: int, level: float, effort: str | None, covariates: bool
+) -> Iterator[Statement]:
+    from scipy.special import bdtr
+
+    errors = table["error"]
     factors = (
         f"{f'{math.exp(x):,.2f}' if x < 20 else 'unbounded'} for {n}" for n, x in errors.items()
     )
@@ -69,15 +110,16 @@ def verdict(
         "backtest.error", f"Estimates were typically off by a factor of {listed(factors)}."
     )
     yield LEGEND
-    if data.covariates:
+    if covariates:
         yield Statement(
             "forecast.effort", f"Future covariates follow the {effort or 'constant'} rule."
         )
-    if bdtr(held, count, level) < 0.1:
+    if bdtr(round(table["coverage"].iloc[0] * trials), trials, level) < 0.1:
         text = "The intervals missed too often on these data. Take them as too narrow."
         yield Statement("backtest.missed", text, "warning")
     if errors.get("recent-rate", math.inf) < errors.iloc[0]:
-        text = f"On these data, the recent rate with no model beat {name}."
+        text = f"On these data, the recent rate with no model beat {table.index[0]}."
         yield Statement("backtest.beaten", text, "doubt")
-    text = "Forecasts of one series are few and overlap, so these scores are rough."
-    yield Statement("backtest.rough", text, "doubt")
+    if short := list(table.index[table["cuts"] < table["cuts"].max()]):
+        text = f"The scores of {listed(short)} rest on fewer cuts, so they cannot be compared."
+        yield Statement("backtest.unequal", text, "warning")
