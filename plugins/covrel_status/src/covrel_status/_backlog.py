@@ -7,18 +7,22 @@ from dataclasses import dataclass
 
 import numpy as np
 from covrel_core import Prediction, Predictive
+from numpy.typing import NDArray
 
 from ._calendar import week_of
 
 _WEEKS = 12  # the pace is that of so many weeks, or of a quarter of the time if that is less
+_PARTS = 6  # of that time, whose scatter shows whether fixes come in batches
+_DRIFT = 0.5  # the spread of ln(coming pace / recent pace), beyond what counting explains
+_UNDATED = 0.1  # with a larger share of closings on unknown days, there is no pace
 
 
 @dataclass(frozen=True)
 class Backlog:
     """`open` defects, and how many were `opened` and `fixed` in the last `window` of time.
 
-    `fixed` is None if the days of closing are unknown. `cleared` is the time at which none is open
-    any more, inf for never; None without a pace.
+    `fixed` is None if the days of closing are unknown. `cleared` is the first time at which none
+    is open, inf for never. It is None unless fixing keeps up.
     """
 
     open: int
@@ -33,12 +37,36 @@ class Backlog:
 
 
 def backlog_of(future: Predictive, level: float) -> Backlog | None:
+    """None where the data do not say which defects are open."""
     data = future.data
     if data.lifetimes is None:
         return None
     starts, ends = data.lifetimes.T
     window = min(_WEEKS * (week_of(data) or math.inf), data.end / 4)
-    count, since = int(np.isinf(ends).sum()), data.end - window
-    opened = int((starts > since).sum())
-    fixed = int((np.isfinite(ends) & (ends > since)).sum())
-    return Backlog(count, window, opened, fixed, None)
+    edges = np.linspace(data.end - window, data.end, _PARTS + 1)
+    count, opened = int(np.isinf(ends).sum()), int(_within(starts, edges).sum())
+    if np.isnan(ends).sum() > _UNDATED * (len(ends) - count):
+        return Backlog(count, window, opened, None, None)
+    fixes = _within(ends, edges)
+    keeps_up = count and fixes.sum() >= max(opened, 1)
+    cleared = _cleared(future, count, fixes, window, level) if keeps_up else None
+    return Backlog(count, window, opened, int(fixes.sum()), cleared)
+
+
+def _within(times: NDArray[np.float64], edges: NDArray[np.float64]) -> NDArray[np.intp]:
+    return np.diff(np.searchsorted(np.sort(times), edges, "right"))
+
+
+def _cleared(
+    future: Predictive, count: int, fixes: NDArray[np.intp], window: float, level: float
+) -> Prediction:
+    """On each path, fixing goes on at a pace of its own until it has caught up."""
+    random, times = np.random.default_rng(0), future.times
+    coming = np.diff(future.mean(times))
+    batch = max(float(fixes.var(ddof=1) / fixes.mean()), 1)
+    pace = random.gamma(fixes.sum() / batch, batch / window, len(coming))
+    pace *= random.lognormal(0, _DRIFT, len(coming))
+    net = random.poisson(coming.clip(0, 1e12)) - random.poisson(np.outer(pace, np.diff(times)))
+    chances = np.r_[0, np.logical_or.accumulate(count + net.cumsum(axis=1) <= 0, axis=1).mean(0)]
+    asked = (0.5, (1 - level) / 2, (1 + level) / 2)
+    return Prediction(*np.interp(asked, chances, times, right=math.inf).tolist())

@@ -21,23 +21,10 @@ def usual_horizon(data: Data) -> int | str:
     return "4w" if week_of(data) else _STEPS_AHEAD
 
 
-def period(data: Data) -> tuple[float, str]:
-    """The length and name of what a pace is counted by."""
-    week = week_of(data)
-    if week and (data.kind == "times" or data.clock.length("1d") * 8 > data.step):
-        return week, "week"
-    return 1.0, _unit(data)
-
-
-def _unit(data: Data) -> str:
-    plain = data.kind == "counts" and data.clock.unit == "time unit" and data.step == 1
-    return "interval" if plain else data.clock.unit
-
-
 def duration(data: Data, length: float) -> str:
     """Such as "4 weeks", "10 days", "3.5 years" or "4 intervals"."""
     if (week := week_of(data)) is None:
-        return counted(length, _unit(data))
+        return counted(length, data.clock.unit)
     weeks = length / week
     if weeks > 104:
         return counted(length / data.clock.length("1y"), "year", 2)
@@ -47,15 +34,17 @@ def duration(data: Data, length: float) -> str:
         return counted(length / data.clock.length("1mo"), "month", 2)
     if weeks > 8:
         return counted(round(weeks), "week")
-    return counted(round(7 * weeks) or 7 * weeks, "day", 2)
+    if weeks < 1 / 7:
+        return counted(length / data.clock.length("1h"), "hour", 2)
+    return counted(round(7 * weeks), "day")
 
 
 def last_day(data: Data, time: float) -> str:
     """The end of a stretch. An interval that ends at midnight ends with the day before."""
     moment = data.clock.date(time)
-    if moment is None or data.kind == "times":
+    if moment is None or data.clock.unit in _WITHIN_A_DAY:
         return stamp(data, time)
-    return f"{moment - timedelta(seconds=1):%Y-%m-%d}"
+    return f"{moment - timedelta(seconds=data.kind == 'counts'):%Y-%m-%d}"
 
 
 def stamp(data: Data, time: float) -> str:
@@ -63,5 +52,10 @@ def stamp(data: Data, time: float) -> str:
     if moment := data.clock.date(time):
         within_days = data.clock.unit in _WITHIN_A_DAY
         return f"{moment:%Y-%m-%d %H:%M}" if within_days else f"{moment:%Y-%m-%d}"
-    name = _unit(data)
+    name = data.clock.unit
     return f"{'time' if name == 'time unit' else name} {number(time, 3)}"
+
+
+def when(data: Data, time: float) -> str:
+    """The same, or "now" or "never"."""
+    return "never" if math.isinf(time) else "now" if time == data.end else stamp(data, time)

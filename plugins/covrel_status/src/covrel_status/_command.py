@@ -5,9 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import click
+from covrel_core import Statement
 from covrel_core.cli import Job, Output, data_command, options_for
 from covrel_opt_builtin import release
 
+from ._gate import UNMET, require_target, verdict
+from ._groups import status_by_group
+from ._screen import fitted
 from ._status import status
 
 _OPTIONS = [
@@ -16,14 +20,31 @@ _OPTIONS = [
         metavar="LENGTH",
         help="Steps, a date, or a length such as 10d; by default 4w, or else 4 steps.",
     ),
+    click.Option(
+        ["--check"],
+        is_flag=True,
+        help="Exit with 3 unless the goal holds with the chance --level, now or --on that day.",
+    ),
     *options_for(release),
 ]
+_MORE = "More: run covrel report on the same data for the pictures and every doubt."
 
 
-@data_command("status", options=_OPTIONS)
-def status_command(job: Job, **asked: Any) -> Output:
-    """Say on one screen where testing stands, and when to release."""
-    found = status(job.comparison, **asked)
+@data_command("status", options=_OPTIONS, grouped=status_by_group)
+def status_command(job: Job, check: bool, **asked: Any) -> Output:
+    """Say on one screen where testing stands, and when to release.
+
+    The goals are those of release; by default --share 95%. --by gives one ranked table, and
+    several files give one row each.
+    """
+    require_target(check, asked)
+    # One of many data sets is given no progress line, and its row has no place for the history.
+    found = status(job.comparison, history=job.progress is not None, **asked)
+    lines = [*found.sentences, Statement("run.more", _MORE)]
+    if check:
+        last = max(k for k, line in enumerate(lines) if line.topic == "release")
+        lines.insert(last + 1, verdict(found))
+    sentences, doubts = fitted(found.warnings, lines, found.doubts)
     table = found.table()
     return Output(
         table,
@@ -31,7 +52,9 @@ def status_command(job: Job, **asked: Any) -> Output:
         shown=table[:0],
         row=found._row,
         warnings=found.warnings,
-        sentences=found.sentences,
-        doubts=found.doubts,
+        sentences=sentences,
+        doubts=doubts,
+        notes=[*lines, *found.doubts],
         result=found,
+        exit_status=UNMET if check and not found.passed else 0,
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,7 +14,8 @@ from covrel_forecast import forecast
 from ._calendar import week_of
 
 _FEWEST = 3  # rows and failures to forecast from
-_CHECKS = 2  # each costs a whole analysis
+_CHECKS = 4
+_QUICK = "exp"
 
 
 @dataclass(frozen=True)
@@ -48,40 +50,40 @@ def as_of(data: Data, time: float) -> Data | None:
 def change_in(comparison: Comparison, asked: Mapping[str, Any]) -> Earlier | None:
     """The answer of a week ago, or an interval ago. `asked` holds the arguments of `release`."""
     data = comparison.data
-    shortest = 1e-3 * data.step if data.kind == "counts" else data.step
-    then = as_of(data, data.end - (week_of(data) or shortest))
-    return then and _earlier(comparison, then, data.end, asked, with_release=True)
+    shortest = 1e-3 * data.gaps[-1] if data.kind == "counts" else data.step
+    if (then := as_of(data, data.end - (week_of(data) or shortest))) is None:
+        return None
+    try:
+        fits = _refitted(comparison, then)
+        said = _earlier(data, fits, data.end, asked)
+        return replace(said, release=solve("release", fits, **asked)["time"])
+    except InputError:  # those data would have been refused then, so nothing was said
+        return None
 
 
 def record_of(comparison: Comparison, length: float, asked: Mapping[str, Any]) -> list[Earlier]:
-    """Forecasts over the last stretches of about this `length`, the earliest first."""
+    """Quick forecasts over the last stretches of about this `length`, the earliest first."""
     found: list[Earlier] = []
-    end = comparison.data.end
+    data, end = comparison.data, comparison.data.end
+    # The default forecaster leans so little on the models that one serves, in a tenth of the time.
+    quick = asked["forecaster"] is None and not comparison.one_model
+    quick = quick and any(fit.hazard == _QUICK for fit in comparison)
+    asked = {**asked, "forecaster": "calibrated"} if quick else asked
     for _ in range(_CHECKS):
-        if (then := as_of(comparison.data, end - length)) is None:
+        if (then := as_of(data, end - length)) is None:
             break
-        if earlier := _earlier(comparison, then, end, asked):
-            found.insert(0, earlier)
+        with suppress(InputError):  # as in `change_in`
+            fits = compare(then, [_QUICK], []) if quick else _refitted(comparison, then)
+            found.insert(0, _earlier(data, fits, end, asked))
         end = then.end
     return found
 
 
-def _earlier(
-    comparison: Comparison,
-    then: Data,
-    end: float,
-    asked: Mapping[str, Any],
-    with_release: bool = False,
-) -> Earlier | None:
-    data, shared = comparison.data, {name: asked[name] for name in ("level", "forecaster")}
-    try:
-        fits = _refitted(comparison, then)
-        said = forecast(fits, 1, step=end - then.end, **shared)
-        release = solve("release", fits, **asked)["time"] if with_release else None
-    except InputError:  # those data would have been refused then, so nothing was said
-        return None
+def _earlier(data: Data, fits: Comparison, end: float, asked: Mapping[str, Any]) -> Earlier:
+    then, shared = fits.data, {name: asked[name] for name in ("level", "forecaster")}
+    said = forecast(fits, 1, step=end - then.end, **shared)
     came = int(data.counts[data.times <= end + 1e-9 * data.end].sum()) - then.failures
-    return Earlier(then.end, end, said.total, came, said.remaining, release)
+    return Earlier(then.end, end, said.total, came, said.remaining)
 
 
 def _refitted(comparison: Comparison, data: Data) -> Comparison:

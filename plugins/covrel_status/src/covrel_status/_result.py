@@ -29,7 +29,7 @@ class Status:
     forecast:  the defects to come over the horizon, and those that remain.
     release:   the answer of `release`.
     change:    what would have been said a week or an interval ago, and what came.
-    record:    earlier forecasts over as long a horizon, and what came.
+    record:    quick earlier forecasts over as long a horizon, and what came.
     backlog:   the open defects, where the data say which are.
     warnings:  what could undo the decision, to be shown first.
     sentences: the lines of the answer.
@@ -92,6 +92,18 @@ class Status:
             "passed": self.passed,
             "open": self.backlog and self.backlog.open,
         }
+
+    @property
+    def _said(self) -> list[Statement]:
+        """All that the reader, the forecast and the release said."""
+        answers = (self.forecast, self.release)
+        said = [*self.data.notes, *(x for a in answers for x in (*a.doubts, *a.sentences))]
+        return [x for x in dict.fromkeys(said) if isinstance(x, Statement)]
+
+    @property
+    def _borrowed(self) -> bool:
+        """Whether the long run rests on other releases, for want of growth in this one."""
+        return any(x.code == "remaining.borrowed" for x in self._said)
 
     @property
     def _as_of(self) -> str | float:

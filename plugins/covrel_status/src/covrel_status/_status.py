@@ -10,17 +10,18 @@ from typing import Any
 
 from covrel_core import Comparison, Data, InputError, compare, predict, solve
 from covrel_forecast import forecast
-from covrel_gof_builtin import ordinary, trend
 
 from ._backlog import backlog_of
 from ._calendar import usual_horizon
 from ._doubts import doubts_of
+from ._growth import growth_of
 from ._history import change_in, record_of
 from ._result import Status
 from ._wording import sentences
 
-USUAL_SHARE = 0.95
-_GOALS = ("share", "remaining", "reliability", "intensity", "cost_test", "cost_field", "cost_time")
+_USUAL_SHARE = 0.95
+TARGETS = ("share", "remaining", "reliability", "intensity")
+_COSTS = ("cost_test", "cost_field", "cost_time")
 
 
 def status(
@@ -43,7 +44,7 @@ def status(
         level: The chance that a range holds the outcome, and that `passed` asks of the goal.
         forecaster: As in `covrel_core.predict`.
         effort: The covariates from now on; by default the last values.
-        history: False leaves out `change` and `record`, which fit the data three more times.
+        history: False leaves out `change` and `record`, which need earlier fits.
         executor: Where the data are fitted.
         progress: Called as that proceeds.
         **goals: Those of `covrel_opt_builtin.release`, with its `on`; by default share=0.95.
@@ -60,15 +61,16 @@ def status(
                 "Give data or a Comparison. Pass a file or DataFrame to covrel_core.read first."
             )
         source = compare(source, executor=executor, progress=progress)
-    data, assumed = source.data, all(goals.get(name) is None for name in _GOALS)
+    data, assumed = source.data, goal_assumed(goals)
     shared: dict[str, Any] = {"level": level, "forecaster": forecaster, "effort": effort or None}
-    asked = {**goals, **shared, **({"share": USUAL_SHARE} if assumed else {})}
+    asked = {**goals, **shared, **({"share": _USUAL_SHARE} if assumed else {})}
     coming = forecast(source, usual_horizon(data) if horizon is None else horizon, **shared)
     release = solve("release", source, **asked)
     backlog = None
     if data.lifetimes is not None:
         backlog = backlog_of(predict(source, forecaster, effort=effort or None), level)
-    found = Status(source, _growth(data), coming, release, None, (), backlog)
+    growth = growth_of(data)
+    found = Status(source, growth.verdict, coming, release, None, (), backlog)
     if history:
         # The defaults follow the length of the data, and the goal must stay the same.
         same = {**asked, "mission": release["mission"], "lifecycle": release["lifecycle"]}
@@ -78,14 +80,10 @@ def status(
     return replace(
         found,
         warnings=tuple(x for x in doubts if x.severity == "warning"),
-        sentences=tuple(sentences(found, assumed)),
+        sentences=tuple(sentences(found, growth, assumed)),
         doubts=tuple(x for x in doubts if x.severity != "warning"),
     )
 
 
-def _growth(data: Data) -> str | None:
-    worked = ordinary(data)
-    try:
-        return trend(worked).verdict
-    except InputError:  # too few rows
-        return None
+def goal_assumed(goals: Mapping[str, object]) -> bool:
+    return all(goals.get(name) is None for name in (*TARGETS, *_COSTS))

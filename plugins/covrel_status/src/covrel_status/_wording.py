@@ -9,73 +9,95 @@ from covrel_core import Data, Prediction, Statement
 from covrel_core.text import amount, counted, level_name, listed, percent, span
 
 from ._backlog import Backlog
-from ._calendar import duration, last_day, stamp
+from ._calendar import duration, last_day, stamp, when
+from ._growth import Growth
 from ._history import Earlier
 from ._result import Status
 
 
-def sentences(status: Status, goal_assumed: bool) -> Iterator[Statement]:
+def sentences(status: Status, growth: Growth, goal_assumed: bool) -> Iterator[Statement]:
     data = status.data
-    found = f"Found: {counted(data.failures, 'defect', 1)} in {data.name}"
     until = f", up to {last_day(data, data.end)}" if data.clock.origin else ""
-    yield Statement("data.found", f"{found}, over {duration(data, data.end)}{until}.")
-    yield Statement("growth.verdict", f"Slowing down: {_GROWTH[status.growth]}")
+    found = f"{counted(data.failures, 'defect', 1)} in {duration(data, data.end)}{until}"
+    yield Statement("data.source", _read(data))
+    yield Statement("data.found", f"Found: {found}.")
+    yield Statement("growth.verdict", _slowing(data, growth))
     yield Statement("forecast.total", _next(status))
     yield Statement("remaining.estimate", _remaining(status))
-    yield Statement("release.goal", f"Goal: {_goal(status, goal_assumed)}.")
+    yield Statement("release.goal", goal(status, goal_assumed))
     yield Statement("release.date", _dates(status))
     if (chance := status.release["chance"]) is not None:
-        planned = status.release["planned"]
-        when = _at(data, planned["time"]) if planned else "now"
-        yield Statement("release.chance", f"Chance that the goal holds {when}: {percent(chance)}.")
+        text = f"Chance that the goal holds {day_asked(status)}: {percent(chance)}."
+        yield Statement("release.chance", text)
     if status.backlog:
         yield from _backlog(status, status.backlog)
     if status.change:
         yield Statement("forecast.change", _change(status, status.change))
     if status.record:
         yield Statement("backtest.record", _record(status))
-
-
-_GROWTH = {
-    "growth": "yes, defects come less often than they did.",
-    "no trend": "no, not clearly.",
-    "decay": "no, defects come more often than they did.",
-    None: "too early to tell.",
-}
+    if effort := next((x for x in status._said if x.code == "forecast.effort"), None):
+        yield effort
 
 
 def whole(defects: float) -> str:
-    return amount(round(defects, 0))
+    return "no limit" if math.isinf(defects) else amount(round(defects, 0))
 
 
 def ranged(figures: Prediction) -> str:
     """Such as "12 (5 to 21)"."""
-    if math.isinf(figures.estimate):
-        return f"no limit ({span(figures.lower, figures.upper)})"
     return f"{whole(figures.estimate)} ({span(figures.lower, figures.upper)})"
 
 
 def _about(figures: Prediction, level: float) -> str:
-    middle = (
-        "no limit in sight" if math.isinf(figures.estimate) else f"about {whole(figures.estimate)}"
-    )
+    middle = "about " * math.isfinite(figures.estimate) + whole(figures.estimate)
     return f"{middle} ({level_name(level)} range: {span(figures.lower, figures.upper)})"
+
+
+def _read(data: Data) -> str:
+    columns = [name for name, role in data.roles.items() if role in ("counts", "date found")]
+    parts = [data.name, *(f"by its column {name}" for name in columns[:1])]
+    parts += [f"leaving out {counted(len(data.left_out), 'row', 1)}"] * bool(data.left_out)
+    notes = sum(getattr(x, "severity", "note") == "note" for x in data.notes)
+    more = f" See covrel read for {counted(notes, 'note')}." if notes else ""
+    return f"Read: {', '.join(parts)}.{more}"
+
+
+def _slowing(data: Data, growth: Growth) -> str:
+    if growth.verdict is None:
+        return "Slowing down: too early to tell."
+    answer = {
+        "growth": "yes" if growth.latest <= growth.before else "overall, but not lately",
+        "no trend": "not clearly",
+        "decay": "no" if growth.latest >= growth.before else "not overall",
+    }[growth.verdict]
+    apart = " (pauses and spikes apart)" * growth.adjusted
+    return (
+        f"Slowing down: {answer}. {growth.latest:,.0f} came in the last "
+        f"{_stretch(data, growth.window)}, and {growth.before:,.0f} in as long before{apart}."
+    )
+
+
+def _stretch(data: Data, length: float) -> str:
+    """After "the last" or "next": "week" and not "1 week"."""
+    return duration(data, length).removeprefix("1 ")
 
 
 def _next(status: Status) -> str:
     data = status.data
     until = f", to {last_day(data, data.end + status.horizon)}" if data.clock.origin else ""
-    return f"Next {duration(data, status.horizon)}{until}: {_about(status.next, status.level)}."
+    return f"Next {_stretch(data, status.horizon)}{until}: {_about(status.next, status.level)}."
 
 
 def _remaining(status: Status) -> str:
     if status.remaining is None:
         return "Still to find: the model that you chose gives no figure."
-    guess = "" if status.growth == "growth" else ", if it goes as other releases did"
-    return f"Still to find{guess}: {_about(status.remaining, status.level)}."
+    figures = _about(status.remaining, status.level)
+    if status._borrowed:
+        return f"Still to find: these data cannot say. Other releases suggest {figures}."
+    return f"Still to find: {figures}."
 
 
-def _goal(status: Status, assumed: bool) -> str:
+def goal(status: Status, assumed: bool) -> str:
     data, release = status.data, status.release
     words = {
         "reliability": lambda x: (
@@ -87,38 +109,85 @@ def _goal(status: Status, assumed: bool) -> str:
     }
     goals = [words[name](target) for name, target in release["targets"].items()]
     text = listed([*goals, *["the least cost"] * (release["lifecycle"] is not None)])
-    return text + " (assumed: set your own with --share or --remaining)" * assumed
-
-
-def _at(data: Data, time: float) -> str:
     return (
-        "now"
-        if time == data.end
-        else f"{'on' if data.clock.date(time) else 'at'} {stamp(data, time)}"
+        f"Goal: {text}." + " This is assumed: set your own with --share or --remaining." * assumed
     )
 
 
-def _when(data: Data, time: float) -> str:
-    return "never" if math.isinf(time) else "now" if time == data.end else stamp(data, time)
+def day_asked(status: Status) -> str:
+    data, planned = status.data, status.release["planned"]
+    if not planned or planned["time"] == data.end:
+        return "now"
+    return f"{'on' if data.clock.origin else 'at'} {stamp(data, planned['time'])}"
 
 
 def _dates(status: Status) -> str:
-    data, likely, safe = status.data, status.release["time"], status.release["upper"]
-    text = f"Likely met: {_when(data, likely)}."
-    return text if safe is None else f"{text} Safe to count on: {_when(data, safe)}."
+    data, release = status.data, status.release
+    likely, safe = release["time"], release["upper"]
+    if math.isinf(likely):
+        return "Likely met: not in any foreseeable time."
+    if release["status"] == "end of life cycle":
+        return "Cheapest release: none, as testing pays for itself until the product's life ends."
+    if status._borrowed and safe != data.end:
+        latest = "" if safe is None else f", or as late as {when(data, safe)}"
+        return (
+            f"Release: too early for a date. Other releases suggest {when(data, likely)}{latest}."
+        )
+    date = when(data, likely) + f", in {duration(data, likely - data.end)}" * (likely > data.end)
+    if not release["targets"]:
+        lower, upper = (when(data, release[side] or likely) for side in ("lower", "upper"))
+        return f"Cheapest release: {date} ({level_name(status.level)} range: {lower} to {upper})."
+    text = f"{'Likely met' if release['lifecycle'] is None else 'Release'}: {date}."
+    if safe is None:
+        return text
+    sure = level_name((1 + status.level) / 2)
+    return f"{text} Safe to count on ({sure} sure): {'no date' if math.isinf(safe) else when(data, safe)}."
 
 
 def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
-    yield Statement("backlog.open", f"Open: {backlog.open:,}.")
+    data, cleared = status.data, backlog.cleared
+    if backlog.fixed is None:
+        text = f"Open: {backlog.open:,}. For the pace of fixing, export the closing dates too."
+        yield Statement("backlog.open", text)
+        return
+    pace = f"{backlog.fixed:,} were closed and {backlog.opened:,} opened"
+    text = f"Open: {backlog.open:,}. In the last {_stretch(data, backlog.window)}, {pace}."
+    yield Statement("backlog.open", text)
+    if not backlog.open:
+        return
+    if cleared is None:
+        how = "growing" if backlog.growing else "not moving"
+        yield Statement("backlog.outlook", f"Backlog: {how}, so there is no date for clearing it.")
+    elif cleared.estimate > 2 * data.end:
+        text = "Backlog: at this pace, clearing it takes longer than all testing so far."
+        yield Statement("backlog.outlook", text)
+    else:
+        likely, first, last = (when(data, t) for t in vars(cleared).values())
+        text = (
+            f"Backlog: if all are fixed at this pace, cleared about {likely} ({first} to {last})."
+        )
+        yield Statement("backlog.outlook", text)
 
 
 def _change(status: Status, then: Earlier) -> str:
-    ago = duration(status.data, then.end - then.time)
-    return (
-        f"{ago} ago we would have expected {ranged(then.expected)} by now, and {then.came:,} came."
+    data, expected = status.data, then.expected
+    against = "within" if then.held else "above" if then.came > expected.upper else "below"
+    text = (
+        f"Since {duration(data, then.end - then.time)} ago: {then.came:,} came, {against} the "
+        f"{span(expected.lower, expected.upper)} expected."
     )
+    before = [f"{whole(then.remaining.estimate)} to find"] if then.remaining else []
+    if then.release is not None and not status._borrowed:
+        met = then.release == then.time
+        before.append("goal met" if met else f"release {when(data, then.release)}")
+    return f"{text} Then: {', '.join(before)}." if before else text
 
 
 def _record(status: Status) -> str:
-    cases = "; ".join(f"said {ranged(x.expected)}, came {x.came:,}" for x in status.record)
-    return f"Earlier forecasts: {cases}."
+    record = status.record
+    held, came = sum(x.held for x in record), sum(x.came for x in record)
+    said = whole(sum(x.expected.estimate for x in record))
+    return (
+        f"Earlier forecasts, replayed: {held} of the last {len(record)} ranges held. "
+        f"They expected {said} in all, and {came:,} came."
+    )

@@ -1,0 +1,187 @@
+"""`covrel status --by`: one table of all groups, the worst first."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from covrel_core import Data, InputError, Statement, Times, compare, run_all
+from covrel_core.cli import Groups, Output
+from covrel_core.text import counted, level_name, listed, percent
+
+from ._calendar import duration, last_day, when
+from ._gate import UNMET, require_target
+from ._status import goal_assumed, status
+from ._wording import day_asked, goal, ranged
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_ROWS = 11  # the pooled one among them
+_FEWEST = 10  # defects, for a row of its own
+_NAME_WIDTH = 22
+_SLOWING = {"growth": "yes", "no trend": "unclear", "decay": "no", None: "unclear"}
+
+
+@dataclass(frozen=True)
+class _Row:
+    """Plain data, which a worker can send back."""
+
+    figures: dict[str, Any]
+    values: dict[str, Any]
+    cells: dict[str, Any]
+    about: tuple[Statement, Statement]
+    warnings: Sequence[Statement]
+
+
+def status_by_group(groups: Groups, check: bool, **asked: Any) -> Output:
+    import pandas as pd
+
+    if not groups.jobs:
+        raise next(iter(groups.errors.values()))
+    require_target(check, asked)
+    every = {name: job.data for name, job in groups.jobs.items()}
+    small, options = _small(every, groups.top or _ROWS), next(iter(groups.jobs.values())).options
+    tasks = {name: (data, options, asked) for name, data in every.items() if name not in small}
+    pool = f"({len(small):,} others)"
+    if small:
+        plain = {**options, "covariates": []}
+        tasks[pool] = (_pooled([every[name] for name in small], pool), plain, asked)
+    results = run_all(_analysed, list(tasks.values()), groups.executor, groups.progress)
+    found = dict(zip(tasks, results, strict=True))
+    errors = {name: x for name, x in found.items() if isinstance(x, InputError)}
+    if not (rows := {name: x for name, x in found.items() if isinstance(x, _Row)}):
+        raise next(iter(errors.values()))
+    empty = [name for name, x in groups.errors.items() if getattr(x, "no_failures", False)]
+    errors |= {name: x for name, x in groups.errors.items() if name not in empty}
+    rows = dict(sorted(rows.items(), key=lambda x: (x[0] == pool, _rank(x[1]))))
+    table = pd.DataFrame([x.figures for x in rows.values()], pd.Index(rows, name="name"))
+    values = {
+        "by": groups.by,
+        "results": [{"name": name, **x.values} for name, x in rows.items()],
+        "pooled": small,
+        "without_defects": empty,
+        "errors": {name: str(error) for name, error in errors.items()},
+    }
+    failed = sum(not x.figures["passed"] for x in rows.values())
+    sentences = [*_legend(groups, rows, small, empty)]
+    if check:
+        verdict = f"failed in {failed} of {len(rows)} rows" if failed else "passed in every row"
+        sentences.append(Statement("release.check", f"Check: {verdict}."))
+    return Output(
+        table,
+        values,
+        shown=_shown(groups.by, rows),
+        warnings=[*_not_analysed(errors)],
+        sentences=sentences,
+        result=table,
+        exit_status=2 if errors else UNMET if check and failed else 0,
+    )
+
+
+def _small(every: Mapping[str, Data], rows: int) -> list[str]:
+    """The groups to pool: those with few defects, and those beyond the busiest of late."""
+    first, *others = every.values()
+    if first.clock.origin is None or not all(_same_clock(first, data) for data in others):
+        return []  # separate campaigns, which cannot be added up
+
+    def lately(name: str) -> tuple[float, int]:
+        data = every[name]
+        return data.counts[data.times > 0.75 * data.end].sum(), data.failures
+
+    large = sorted((x for x in every if every[x].failures >= _FEWEST), key=lately, reverse=True)
+    own = large if len(large) == len(every) <= rows else large[: rows - 1]
+    small = [name for name in every if name not in own]
+    return small if len(small) > 1 else []
+
+
+def _same_clock(a: Data, b: Data) -> bool:
+    alike = (a.clock, a.kind, a.end) == (b.clock, b.kind, b.end)
+    return alike and (a.kind == "times" or np.array_equal(a.times, b.times))
+
+
+def _pooled(parts: Sequence[Data], name: str) -> Data:
+    lives = [data.lifetimes for data in parts if data.lifetimes is not None]
+    shared: dict[str, Any] = {"name": name, "covariates": {}, "derivation": None, "notes": ()}
+    shared["lifetimes"] = np.concatenate(lives) if len(lives) == len(parts) else None
+    if isinstance(first := parts[0], Times):
+        return replace(first, times=np.sort(np.concatenate([x.times for x in parts])), **shared)
+    return replace(first, counts=np.sum([x.counts for x in parts], axis=0), **shared)
+
+
+def _analysed(
+    data: Data, options: Mapping[str, Any], asked: Mapping[str, Any]
+) -> _Row | InputError:
+    try:
+        found = status(compare(data, **options), history=False, **asked)
+    except InputError as error:
+        return error
+    release, guess = found.release, "?" * (found.growth != "growth")
+    cells = {
+        "found": data.failures,
+        **({"open": found.backlog.open} if found.backlog else {}),
+        "slowing": _SLOWING[found.growth],
+        "next": ranged(found.next),
+        "still to find": ranged(found.remaining) + guess if found.remaining else None,
+        "likely met": when(data, release["time"]) + guess,
+        "chance": None if release["chance"] is None else percent(release["chance"]),
+    }
+    until = f", to {last_day(data, data.end + found.horizon)}" if data.clock.origin else ""
+    legend = (
+        f"Next is {duration(data, found.horizon)}{until}. In brackets, {level_name(found.level)} "
+        f"ranges. Chance is that the goal holds {day_asked(found)}."
+    )
+    about = (
+        Statement("release.goal", goal(found, goal_assumed(asked))),
+        Statement("run.legend", legend),
+    )
+    grave = [x for x in found.warnings if x.code not in ("growth.none", "release.far_ahead")]
+    return _Row(found._row(), found.to_dict(), cells, about, grave)
+
+
+def _rank(row: _Row) -> tuple[float, float]:
+    remaining = row.figures["remaining"]
+    return -(math.inf if remaining is None else remaining), -row.figures["next"]
+
+
+def _shown(by: str, rows: Mapping[str, _Row]) -> pd.DataFrame:
+    import pandas as pd
+
+    def label(name: str, row: _Row) -> str:
+        short = name if len(name) <= _NAME_WIDTH else f"{name[: _NAME_WIDTH - 1]}…"
+        return short + " *" * bool(row.warnings)
+
+    table = pd.DataFrame([row.cells for row in rows.values()])
+    table.insert(0, by, [label(*pair) for pair in rows.items()], allow_duplicates=True)
+    return table
+
+
+def _legend(
+    groups: Groups, rows: Mapping[str, _Row], small: Sequence[str], empty: Sequence[str]
+) -> Iterator[Statement]:
+    found = counted(sum(x.figures["found"] for x in rows.values()), "defect", 1)
+    none = f"; {len(empty):,} more had none" if empty else ""
+    text = f"Found: {found} in {counted(len(groups.jobs), 'group', 1)}{none}."
+    yield Statement("data.found", f"{text} The most still to find come first.")
+    yield from next(iter(rows.values())).about
+    if small:
+        text = (
+            f"Pooled: those with under {_FEWEST} defects, and the quietest. --top N gives N rows."
+        )
+        yield Statement("run.legend", text)
+    if any(x.figures["growth"] != "growth" for x in rows.values()):
+        text = "? Not clearly slowing down, so this rests on how other releases went: a guess."
+        yield Statement("remaining.borrowed", text, "doubt")
+    marks = "* has a warning. " * any(x.warnings for x in rows.values())
+    text = f"{marks}More on one group: give --where {groups.by}=NAME in place of --by."
+    yield Statement("run.more", text)
+
+
+def _not_analysed(errors: Mapping[str, InputError]) -> Iterator[Statement]:
+    if errors:
+        names = [*list(errors)[:3], *[f"{len(errors) - 3:,} more"] * (len(errors) > 3)]
+        text = f"Not analysed: {listed(names)}. {next(iter(errors.values()))}"
+        yield Statement("run.not_analysed", text, "warning")
