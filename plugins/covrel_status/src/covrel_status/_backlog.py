@@ -43,7 +43,8 @@ def backlog_of(future: Predictive, level: float) -> Backlog | None:
         return None
     starts, ends = data.lifetimes.T
     window = min(_WEEKS * (week_of(data) or math.inf), data.end / 4)
-    edges = np.linspace(data.end - window, data.end, _PARTS + 1)
+    now = data.lifetimes[np.isfinite(data.lifetimes)].max(initial=data.end)  # closings go on
+    edges = np.linspace(now - window, now, _PARTS + 1)
     count, opened = int(np.isinf(ends).sum()), int(_within(starts, edges).sum())
     if np.isnan(ends).sum() > _UNDATED * (len(ends) - count):
         return Backlog(count, window, opened, None, None)

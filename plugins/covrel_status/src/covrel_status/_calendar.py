@@ -26,7 +26,7 @@ def duration(data: Data, length: float) -> str:
     if (week := week_of(data)) is None:
         return counted(length, data.clock.unit)
     weeks = length / week
-    if weeks > 104:
+    if weeks > 78:
         return counted(length / data.clock.length("1y"), "year", 2)
     if math.isclose(weeks, round(weeks), abs_tol=1e-6):
         return counted(round(weeks), "week")

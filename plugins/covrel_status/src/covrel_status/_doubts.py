@@ -10,16 +10,16 @@ from ._result import Status
 
 _ONE_MODEL = "These figures rest on one model alone, so their ranges are too narrow."
 _PLAIN = {
-    "release.far_ahead": "The date is further off than all testing so far: a rough guide at best.",
+    "release.far_ahead": "The likely date is further off than all testing so far: a rough guide.",
     "release.not_falling": "Defects are not slowing down yet, so the date is a guess.",
     "release.low_effort": "The goal is easier because little testing is assumed. Check --effort.",
     "release.endless": "In the model that you chose, defects never run out.",
     "remaining.borrowed": "What remains, and any date, rest on how other releases went.",
-    "forecast.baseline": "The --forecaster that you chose is only a yardstick. Do not decide on it.",
+    "forecast.baseline": "This --forecaster is only a yardstick. Do not decide on its figures.",
     "forecast.extrapolation": "The effort assumed is unlike any so far, so its effect is a guess.",
     "forecast.effort_unused": "Some of the effort that you gave shows no effect in these data.",
     "forecast.no_models": "No curve fits these data, so the figures rest on the plain counts.",
-    "data.closing_dates": "The last change stands in for the closing date, so bulk edits distort the backlog's pace.",
+    "data.closing_dates": "The last change stands in for closing, so bulk edits skew the pace.",
     "fit.own_figures": f"{_ONE_MODEL} Leave out --hazards.",
     "fit.lags": "More defects came lately than the model that you chose allows: it is too hopeful.",
     "fit.boundary": "The model that you chose does not suit these data well.",
@@ -39,7 +39,10 @@ def doubts_of(status: Status) -> list[Statement]:
     skipped = [*_TOO_FINE]
     if "growth.none" in codes:  # which says as much
         skipped += ["remaining.borrowed", "release.far_ahead", "release.not_falling"]
-    raised = ["fit.own_figures", *(_OF_THE_BACKLOG if status.backlog else ())]
+    raised = [
+        "fit.own_figures",
+        *(_OF_THE_BACKLOG if status.backlog and status.backlog.open else ()),
+    ]
     found = [*_about_the_record(status)]
     for x in status._said:
         if x.code not in skipped and (x.severity != "note" or x.code in raised):

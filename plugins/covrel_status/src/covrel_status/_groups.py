@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-from covrel_core import Data, InputError, Statement, Times, compare, run_all
-from covrel_core.cli import Groups, Output
+from covrel_core import Data, InputError, Statement, compare, run_all
+from covrel_core.cli import Groups, Job, Output
 from covrel_core.text import counted, level_name, listed, percent
 
 from ._calendar import duration, last_day, when
@@ -22,6 +21,7 @@ if TYPE_CHECKING:
 
 _ROWS = 11  # the pooled one among them
 _FEWEST = 10  # defects, for a row of its own
+_EMPTY = "(empty)"  # what --by calls the rows without a value
 _NAME_WIDTH = 22
 _SLOWING = {"growth": "yes", "no trend": "unclear", "decay": "no", None: "unclear"}
 
@@ -43,20 +43,20 @@ def status_by_group(groups: Groups, check: bool, **asked: Any) -> Output:
     if not groups.jobs:
         raise next(iter(groups.errors.values()))
     require_target(check, asked)
-    every = {name: job.data for name, job in groups.jobs.items()}
-    small, options = _small(every, groups.top or _ROWS), next(iter(groups.jobs.values())).options
-    tasks = {name: (data, options, asked) for name, data in every.items() if name not in small}
+    own, pooled = _apart(groups)
+    jobs = {name: groups.jobs[name] for name in own}
+    small = [name for name in (*groups.jobs, *groups.errors) if pooled and name not in own]
     pool = f"({len(small):,} others)"
-    if small:
-        plain = {**options, "covariates": []}
-        tasks[pool] = (_pooled([every[name] for name in small], pool), plain, asked)
+    jobs |= {pool: pooled} if pooled else {}
+    tasks = {name: (job.data, job.options, asked) for name, job in jobs.items()}
     results = run_all(_analysed, list(tasks.values()), groups.executor, groups.progress)
     found = dict(zip(tasks, results, strict=True))
     errors = {name: x for name, x in found.items() if isinstance(x, InputError)}
     if not (rows := {name: x for name, x in found.items() if isinstance(x, _Row)}):
         raise next(iter(errors.values()))
-    empty = [name for name, x in groups.errors.items() if getattr(x, "no_failures", False)]
-    errors |= {name: x for name, x in groups.errors.items() if name not in empty}
+    unread = {name: x for name, x in groups.errors.items() if name not in small}
+    empty = [name for name, x in unread.items() if getattr(x, "no_failures", False)]
+    errors |= {name: x for name, x in unread.items() if name not in empty}
     rows = dict(sorted(rows.items(), key=lambda x: (x[0] == pool, _rank(x[1]))))
     table = pd.DataFrame([x.figures for x in rows.values()], pd.Index(rows, name="name"))
     values = {
@@ -82,34 +82,26 @@ def status_by_group(groups: Groups, check: bool, **asked: Any) -> Output:
     )
 
 
-def _small(every: Mapping[str, Data], rows: int) -> list[str]:
-    """The groups to pool: those with few defects, and those beyond the busiest of late."""
-    first, *others = every.values()
-    if first.clock.origin is None or not all(_same_clock(first, data) for data in others):
-        return []  # separate campaigns, which cannot be added up
+def _apart(groups: Groups) -> tuple[list[str], Job | None]:
+    """The groups that get a row of their own, and the rest as one: the small and the quiet."""
+    every, rows = {name: job.data for name, job in groups.jobs.items()}, groups.top or _ROWS
+    of_reports = all(x.kind == "times" or x.lifetimes is not None for x in every.values())
+    if not of_reports or any(x.clock.origin is None for x in every.values()):
+        return list(every), None  # separate campaigns, which cannot be added up
+    large = [name for name, data in every.items() if data.failures >= _FEWEST]
+    lately = max(x.end for x in every.values()) / 4
 
-    def lately(name: str) -> tuple[float, int]:
+    def busy(name: str) -> tuple[float, int]:
         data = every[name]
-        return data.counts[data.times > 0.75 * data.end].sum(), data.failures
+        return data.counts[data.times > data.end - lately].sum(), data.failures
 
-    large = sorted((x for x in every if every[x].failures >= _FEWEST), key=lately, reverse=True)
-    own = large if len(large) == len(every) <= rows else large[: rows - 1]
-    small = [name for name in every if name not in own]
-    return small if len(small) > 1 else []
-
-
-def _same_clock(a: Data, b: Data) -> bool:
-    alike = (a.clock, a.kind, a.end) == (b.clock, b.kind, b.end)
-    return alike and (a.kind == "times" or np.array_equal(a.times, b.times))
-
-
-def _pooled(parts: Sequence[Data], name: str) -> Data:
-    lives = [data.lifetimes for data in parts if data.lifetimes is not None]
-    shared: dict[str, Any] = {"name": name, "covariates": {}, "derivation": None, "notes": ()}
-    shared["lifetimes"] = np.concatenate(lives) if len(lives) == len(parts) else None
-    if isinstance(first := parts[0], Times):
-        return replace(first, times=np.sort(np.concatenate([x.times for x in parts])), **shared)
-    return replace(first, counts=np.sum([x.counts for x in parts], axis=0), **shared)
+    own = sorted(large, key=busy, reverse=True)[: rows - 1]
+    if not own or len(every) + len(groups.errors) - len(own) < 2:
+        return list(every), None
+    try:
+        return own, groups.open([f"{groups.by}!={'' if x == _EMPTY else x}" for x in own])
+    except InputError:  # such as that the rest hold no defect
+        return list(every), None
 
 
 def _analysed(
@@ -162,10 +154,9 @@ def _shown(by: str, rows: Mapping[str, _Row]) -> pd.DataFrame:
 def _legend(
     groups: Groups, rows: Mapping[str, _Row], small: Sequence[str], empty: Sequence[str]
 ) -> Iterator[Statement]:
-    found = counted(sum(x.figures["found"] for x in rows.values()), "defect", 1)
-    none = f"; {len(empty):,} more had none" if empty else ""
-    text = f"Found: {found} in {counted(len(groups.jobs), 'group', 1)}{none}."
-    yield Statement("data.found", f"{text} The most still to find come first.")
+    none = f", {len(empty):,} of them without a defect" if empty else ""
+    size = counted(len(groups.jobs) + len(groups.errors), "group", 1)
+    yield Statement("data.found", f"Of {size}{none}, those with the most still to find come first.")
     yield from next(iter(rows.values())).about
     if small:
         text = (

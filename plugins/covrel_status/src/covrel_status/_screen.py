@@ -8,7 +8,13 @@ from covrel_core import Statement
 _LINES = 23  # of 25: the others are for a note on covrel.toml, or on a file written
 _WIDTH = 100
 _DOUBTS = 2
-_FIRST_TO_GO = ("forecast.effort", "backtest.record", "forecast.change", "growth.verdict")
+_FIRST_TO_GO = (
+    "forecast.effort",
+    "forecast.before",
+    "backtest.record",
+    "forecast.change",
+    "growth.verdict",
+)
 
 
 def fitted(

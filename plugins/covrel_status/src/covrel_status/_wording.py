@@ -32,7 +32,7 @@ def sentences(status: Status, growth: Growth, goal_assumed: bool) -> Iterator[St
     if status.backlog:
         yield from _backlog(status, status.backlog)
     if status.change:
-        yield Statement("forecast.change", _change(status, status.change))
+        yield from _change(status, status.change)
     if status.record:
         yield Statement("backtest.record", _record(status))
     if effort := next((x for x in status._said if x.code == "forecast.effort"), None):
@@ -55,10 +55,10 @@ def _about(figures: Prediction, level: float) -> str:
 
 def _read(data: Data) -> str:
     columns = [name for name, role in data.roles.items() if role in ("counts", "date found")]
-    parts = [data.name, *(f"by its column {name}" for name in columns[:1])]
-    parts += [f"leaving out {counted(len(data.left_out), 'row', 1)}"] * bool(data.left_out)
+    parts = [data.name, *(f"column {name}" for name in columns[:1])]
+    parts += [f"{counted(len(data.left_out), 'row', 1)} left out"] * bool(data.left_out)
     notes = sum(getattr(x, "severity", "note") == "note" for x in data.notes)
-    more = f" See covrel read for {counted(notes, 'note')}." if notes else ""
+    more = f" {counted(notes, 'note')}: see covrel read." if notes else ""
     return f"Read: {', '.join(parts)}.{more}"
 
 
@@ -141,11 +141,15 @@ def _dates(status: Status) -> str:
     if safe is None:
         return text
     sure = level_name((1 + status.level) / 2)
-    return f"{text} Safe to count on ({sure} sure): {'no date' if math.isinf(safe) else when(data, safe)}."
+    date = "no date" if math.isinf(safe) else when(data, safe)
+    return f"{text} Safe to count on ({sure} sure): {date}."
 
 
 def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
     data, cleared = status.data, backlog.cleared
+    if not backlog.open:
+        yield Statement("backlog.open", "Open: none.")
+        return
     if backlog.fixed is None:
         text = f"Open: {backlog.open:,}. For the pace of fixing, export the closing dates too."
         yield Statement("backlog.open", text)
@@ -153,8 +157,6 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
     pace = f"{backlog.fixed:,} were closed and {backlog.opened:,} opened"
     text = f"Open: {backlog.open:,}. In the last {_stretch(data, backlog.window)}, {pace}."
     yield Statement("backlog.open", text)
-    if not backlog.open:
-        return
     if cleared is None:
         how = "growing" if backlog.growing else "not moving"
         yield Statement("backlog.outlook", f"Backlog: {how}, so there is no date for clearing it.")
@@ -169,18 +171,23 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
         yield Statement("backlog.outlook", text)
 
 
-def _change(status: Status, then: Earlier) -> str:
+def _change(status: Status, then: Earlier) -> Iterator[Statement]:
     data, expected = status.data, then.expected
     against = "within" if then.held else "above" if then.came > expected.upper else "below"
-    text = (
-        f"Since {duration(data, then.end - then.time)} ago: {then.came:,} came, {against} the "
-        f"{span(expected.lower, expected.upper)} expected."
-    )
-    before = [f"{whole(then.remaining.estimate)} to find"] if then.remaining else []
+    limits = span(expected.lower, expected.upper) if expected.upper else "0"
+    text = f"{then.came:,} came, {against} the {limits} that we would have expected."
+    stretch = duration(data, then.end - then.time)
+    yield Statement("forecast.change", f"Last {stretch.removeprefix('1 ')}: {text}")
+    before = [f"about {whole(then.remaining.estimate)} still to find"] if then.remaining else []
     if then.release is not None and not status._borrowed:
-        met = then.release == then.time
-        before.append("goal met" if met else f"release {when(data, then.release)}")
-    return f"{text} Then: {', '.join(before)}." if before else text
+        date = "already" if then.release == then.time else when(data, then.release)
+        before.append(
+            f"{'likely met' if status.release['lifecycle'] is None else 'release'} {date}"
+        )
+    if before:
+        yield Statement(
+            "forecast.before", f"We would have said {stretch} ago: {', '.join(before)}."
+        )
 
 
 def _record(status: Status) -> str:
