@@ -3,6 +3,8 @@ DATA ?= ../shared/data
 BIN := .venv/bin
 MEMBERS := $(filter-out plugins/covrel_example_hazard,$(wildcard covrel_* plugins/covrel_*))
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# A member named by its path would conflict with the same one installed editable.
+BY_NAME := COVREL_PIN='>=0'
 ALL_BUT_INSTALL := -n auto --dist loadfile -m "not install"
 
 .PHONY: demo test test-install test-oldest lint benchmark wheels
@@ -22,7 +24,7 @@ test-oldest:
 	$(PYTHON) -m venv --clear .venv-oldest
 	grep -ohE '"[a-z0-9-]+>=[0-9.]+"' $(addsuffix /pyproject.toml,$(MEMBERS)) | tr -d '"' \
 		| grep -vE '^(covrel|hatchling)' | sed 's/>=/==/' | sort -u > .venv-oldest/lowest.txt
-	.venv-oldest/bin/pip install --quiet --requirement .venv-oldest/lowest.txt \
+	$(BY_NAME) .venv-oldest/bin/pip install --quiet --requirement .venv-oldest/lowest.txt \
 		--requirement requirements-dev.txt $(addprefix --editable ./,$(MEMBERS))
 	OPENBLAS_NUM_THREADS=1 .venv-oldest/bin/pytest $(ALL_BUT_INSTALL)
 
@@ -45,7 +47,7 @@ wheels: .venv/developer
 # editable, and the root, which only declares the script, without its dependencies.
 .venv/installed: $(addsuffix /pyproject.toml,. $(MEMBERS)) covrel_core/src/covrel_core/_version.py
 	$(PYTHON) -m venv .venv
-	$(PIP) $(patsubst %,--editable './%',$(subst covrel_app,covrel_app[app],$(MEMBERS)))
+	$(BY_NAME) $(PIP) $(patsubst %,--editable './%',$(subst covrel_app,covrel_app[app],$(MEMBERS)))
 	$(PIP) --no-deps .
 	touch $@
 

@@ -13,11 +13,16 @@ from support import ROOT
 
 PACKAGES = sorted([*ROOT.glob("covrel_*"), *ROOT.glob("plugins/covrel_*")])
 CORE = ROOT / "covrel_core"
+# Declared and not imported, so that the four base packages do all that was released with them.
+BROUGHT_ALONG = {
+    "covrel_core": ["distributed"],
+    "covrel_hazards_builtin": ["covrel-dask", "covrel-formats"],
+}
 LAYERS = [
     *("_version", "_early_interrupt"),
     *("_kernel.errors", "_kernel.statement", "text", "_kernel.data", "special", "_kernel.plugins"),
     *("_kernel.models", "_kernel.fitting", "_kernel.results", "_kernel.prediction"),
-    *("_kernel.verbs", "_io", "_hookspecs", "cli", "__init__", "__main__"),
+    *("_kernel.verbs", "_io", "tables", "_hookspecs", "cli", "__init__", "__main__"),
 ]
 
 
@@ -73,6 +78,20 @@ def test_each_layer_of_the_core_imports_only_earlier_ones():
     assert [edge for edge in edges if layer(edge[1]) > layer(edge[0])] == []
 
 
+def test_the_core_stays_small():
+    texts = [path.read_text(encoding="utf-8") for path in (CORE / "src").rglob("*.py")]
+    assert sum(text.count("\n") for text in texts) < 9300
+    assert sum(len(re.findall(r"\bAny\b", text)) for text in texts) < 100
+
+
+def test_no_package_depends_on_one_that_names_paths():
+    """After an install from git those paths are gone, and pip would look for them again."""
+    for package in PACKAGES:
+        project = tomllib.loads((package / "pyproject.toml").read_text())["project"]
+        assert not any("covrel-hazards-builtin" in line for line in project["dependencies"])
+        assert package.name in BROUGHT_ALONG or "@" not in str(project["dependencies"])
+
+
 def test_no_imports_form_a_circle():
     assert circle(graph(*PACKAGES)) is None
 
@@ -126,7 +145,10 @@ def test_a_package_takes_only_public_names_from_the_others(package):
 def test_a_package_declares_what_it_imports_with_a_lower_bound(package):
     project = tomllib.loads((package / "pyproject.toml").read_text())["project"]
     groups = [project["dependencies"], *project.get("optional-dependencies", {}).values()]
-    declared = [re.fullmatch(r"([\w-]+)>=[\d.]+", line) for group in groups for line in group]
+    lines = [line for group in groups for line in group]
+    for name in BROUGHT_ALONG.get(package.name, ()):
+        lines.remove(next(line for line in lines if line.startswith(name)))
+    declared = [re.fullmatch(r"([\w-]+)>=[\d.]+", line) for line in lines]
     assert all(declared)
     modules = {target[0] for _, target, _ in imports(package)} - {package.name}
     homes = metadata.packages_distributions()

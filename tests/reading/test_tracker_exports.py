@@ -378,3 +378,19 @@ def test_any_export_gives_sound_data_or_an_input_error(header, rows, options, da
     if data.lifetimes is not None:
         assert len(data.lifetimes) >= data.failures
         assert not (data.lifetimes[:, 1] < data.lifetimes[:, 0]).any()
+
+
+@pytest.mark.parametrize("blank", ["", "   "])
+@pytest.mark.parametrize("at", [0, 1, 2])
+def test_a_report_beside_an_empty_row_is_not_the_header(read, blank, at):
+    rows = [f"Écran vide,MAG-{n},Bug,{day(n)}" for n in range(12)]
+    header = "Résumé,Clé de ticket,Type de ticket,Création"
+    spaced = read(lines(header, [*rows[:at], blank, *rows[at:]]))
+    assert list(spaced.times) == list(read(lines(header, rows)).times)
+
+
+def test_a_group_with_no_defect_says_so_by_the_kind_of_its_error():
+    rows = (f"{'Bug' if n % 2 else 'Task'},A-{n},{'xy'[n % 2]},{day(n)}" for n in range(12))
+    content = lines("Issue Type,Issue key,Component,Created", rows)
+    groups = cr.read_groups(cr.Source("data.csv", content.encode()), "Component")
+    assert isinstance(groups["x"], cr.NoFailuresError) and groups["y"].failures

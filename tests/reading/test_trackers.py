@@ -190,7 +190,7 @@ def test_groups():
     groups = cr.read_groups(cr.Source("j", EXPORTS["jira"].encode()), "assignee")
     assert (list(groups["a"].times), list(groups["b"].times)) == ([2, 7, 15], [6])
     assert isinstance(groups["c"], cr.InputError)
-    assert groups["c"].no_failures
+    assert isinstance(groups["c"], cr.NoFailuresError)
 
 
 @given(

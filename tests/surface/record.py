@@ -22,6 +22,7 @@ MODULES = (
     "covrel_core",
     "covrel_core.cli",
     "covrel_core.special",
+    "covrel_core.tables",
     "covrel_core.text",
     "covrel_gof_builtin",
     "covrel_forecast",

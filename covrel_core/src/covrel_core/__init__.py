@@ -9,7 +9,7 @@ from ._io.result_option import ResultOption
 from ._io.saved import load
 from ._kernel.data.clock import Clock
 from ._kernel.data.series import Counts, Data, Derivation, Times
-from ._kernel.errors import InputError, PluginError
+from ._kernel.errors import InputError, NoFailuresError, PluginError
 from ._kernel.fitting.objective import Estimator, Objective, Search
 from ._kernel.models.domains import Between, FaultCount, Positive, Probability, Real
 from ._kernel.models.hazard import (
@@ -58,6 +58,7 @@ __all__ = [
     "InputError",
     "Measure",
     "Model",
+    "NoFailuresError",
     "Objective",
     "Plugin",
     "PluginError",

@@ -9,6 +9,7 @@ import pluggy
 
 from ._io.reading.reader import Reader, ReadingStep
 from ._io.reading.source import Converter
+from ._io.reading.table_reader import TableReader
 from ._io.result_option import ResultOption
 from ._kernel.fitting.objective import Estimator
 from ._kernel.models.hazard import Hazard
@@ -52,8 +53,8 @@ def covrel_readers() -> list[Reader]:
 
 
 @hookspec
-def covrel_converters() -> list[Converter | ReadingStep]:
-    """`Converter`s and `ReadingStep`s: what is done around whichever reader is chosen."""
+def covrel_converters() -> list[Converter | ReadingStep | TableReader]:
+    """`Converter`s, `ReadingStep`s and a `TableReader`: what serves whichever reader is chosen."""
 
 
 @hookspec

@@ -12,8 +12,12 @@ class PluginError(InputError):
     """A plugin's contribution is at fault. The message says what its author should change."""
 
 
+class NoFailuresError(InputError):
+    """The data hold no failure, which is no fault in one group of many."""
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
-    """The error for a name that is not among the known ones."""
+    """The error for the `name` of a `kind` of thing that is not among the `known` ones."""
     names = list(known)
     close = difflib.get_close_matches(str(name), names, n=1)
     hint = f" Did you mean '{close[0]}'?" if close else ""

@@ -10,6 +10,7 @@ from typing import Any
 import click
 import covrel_core as cr
 import numpy as np
+from covrel_core.tables import TableReader
 
 from . import _estimators, _forecasters, _hazards, _interfaces, _measures, _recovery
 
@@ -39,6 +40,7 @@ _KINDS: dict[type, tuple[str, Mapping[str, Function]]] = {
     cr.Reader: ("reader", _interfaces.READER_CHECKS),
     cr.Converter: ("converter", {"accepts": _interfaces.accepts}),
     cr.ReadingStep: ("reading step", {}),
+    TableReader: ("table reader", {}),
     click.Command: ("command", {"help": _interfaces.command_help}),
     click.Option: ("option", {"help": _interfaces.option_help}),
     cr.ResultOption: ("option", {"help": _interfaces.option_help}),

@@ -1,13 +1,15 @@
-"""Archives, JSON, Parquet and hand-made layouts for covrel, and the command `read`."""
+"""Delimited text, workbooks, archives, JSON, Parquet and hand-made layouts; `covrel read`."""
 
 from covrel_core import Converter, Reader, ReadingStep, hookimpl
 from covrel_core.cli import DataCommand
+from covrel_core.tables import TableReader
 
 from . import _across, _archives, _clean_csv, _far_cells, _json, _pages, _parquet
 from ._calendar import placed
 from ._read_command import read
 from ._serials import mistyped_running_total, one_failure_a_row
 from ._sums import add_up
+from ._tables import InferringReader
 from ._typed_times import dates_without_year, effort_in_hours
 
 __all__: list[str] = []
@@ -19,11 +21,12 @@ def covrel_readers() -> list[Reader]:
 
 
 @hookimpl
-def covrel_converters() -> list[Converter | ReadingStep]:
+def covrel_converters() -> list[Converter | ReadingStep | TableReader]:
     # The last is asked first, and "across" must not parse what another has yet to convert.
     formats = {"across": _across, "json": _json, "parquet": _parquet, "pages": _pages}
     formats |= {"far-cells": _far_cells, "archive": _archives}
     return [
+        InferringReader(),
         *(Converter(name, module.convert, module.accepts) for name, module in formats.items()),
         ReadingStep("effort-in-hours", table=effort_in_hours),
         ReadingStep("sums", table=add_up),

@@ -7,8 +7,7 @@ from datetime import datetime, timedelta
 from typing import Annotated
 
 from covrel_core import Clock, Data, InputError, Statement, Times
-
-from ._cells import quote
+from covrel_core.tables import quote
 
 _UNITS = ("hour", "day", "week", "month", "quarter", "year", "minute", "second")
 

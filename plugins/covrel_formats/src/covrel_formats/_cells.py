@@ -1,15 +1,21 @@
-"""A look at cells before they are read strictly, and how messages quote them."""
+"""A look at cells before they are read strictly, and how messages name options."""
 
 import re
+from typing import TypeAlias
 
 import numpy as np
 from covrel_core import Table
 from numpy.typing import NDArray
 
+from . import _roles
+
+Array: TypeAlias = NDArray[np.float64]
+Row: TypeAlias = tuple[str, ...]
+TOP = 60  # the rows among which the header is looked for
 FAILURE_OPTIONS = ("count", "cumulative", "failure_times", "gaps")  # each is also a column's role
 
 
-def loosely(table: Table, column: str) -> NDArray[np.float64]:
+def loosely(table: Table, column: str) -> Array:
     """A column's plain whole numbers, with NaN for other cells."""
     found = (re.fullmatch(r"(\d{1,15})([.,]00?)?", "".join(row)) for row in table.lists(column))
     return np.array([float(match[1]) if match else np.nan for match in found])
@@ -17,8 +23,7 @@ def loosely(table: Table, column: str) -> NDArray[np.float64]:
 
 def named(table: Table, *roles: str) -> list[str]:
     """The columns whose names suggest these roles, in the order of the roles."""
-    suggested = {column: table.suggests(column) for column in table.columns}
-    return [column for role in roles for column in table.columns if suggested[column] == role]
+    return _roles.named(table.columns, *roles)
 
 
 def failure_columns(table: Table) -> list[str]:
@@ -29,10 +34,6 @@ def dropped(table: Table, *columns: str) -> Table:
     table = table.take(range(len(table)))
     table.columns = tuple(column for column in table.columns if column not in columns)
     return table
-
-
-def quote(text: str) -> str:
-    return repr(text[:40])
 
 
 def option(name: str, value: str) -> str:

@@ -10,6 +10,8 @@ import covrel_core as cr
 import numpy as np
 from covrel_core import cli
 
+from ._roles import key
+
 if TYPE_CHECKING:
     import pandas as pd
 
@@ -24,7 +26,7 @@ def dated(data: cr.Data) -> pd.DataFrame:
     own = len(table.columns) - len(data.covariates)
     table.columns = [
         *table.columns[:own],
-        *(n + _CLASH * (_plain(n) in map(_plain, _OWN)) for n in data.covariates),
+        *(n + _CLASH * (key(n) in map(key, _OWN)) for n in data.covariates),
     ]
     if data.clock.origin:
         times = data.times - data.gaps if data.kind == "counts" else data.times
@@ -33,10 +35,6 @@ def dated(data: cr.Data) -> pd.DataFrame:
         midnight = all(text.endswith("00:00:00") for text in texts)
         table.insert(0, "Date", [text[:10] for text in texts] if midnight else texts)
     return table
-
-
-def _plain(name: str) -> str:
-    return "".join(filter(str.isalnum, name.casefold()))
 
 
 def table_for_csv(data: cr.Data) -> pd.DataFrame:

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 from covrel_core import InputError, Statement, Table
+from covrel_core.tables import quote
 
-from ._cells import FAILURE_OPTIONS, dropped, failure_columns, loosely, named, option, quote
+from ._cells import FAILURE_OPTIONS, dropped, failure_columns, loosely, named, option
+from ._roles import role as suggested
 
 _TIME = re.compile(r"time|interval|duration|elapsed|sec|min|hour|hrs|day|cpu|^t$", re.IGNORECASE)
 _BETWEEN = re.compile(r"inter|between|since.(the.)?(last|prev)|gap", re.IGNORECASE)
@@ -17,7 +19,7 @@ def one_failure_a_row(table: Table, options: dict[str, Any]) -> Table:
     if any(map(options.get, (*FAILURE_OPTIONS, "time"))) or table.find("FC", "CFC"):
         return table
     failures = failure_columns(table)
-    counts = [column for column in failures if table.suggests(column) == "count"]
+    counts = [column for column in failures if suggested(column) == "count"]
     serials = counts if failures else named(table, "number")
     if len(serials) != 1 or named(table, "cumulative"):
         return table
@@ -86,7 +88,7 @@ def mistyped_running_total(table: Table, options: dict[str, Any]) -> Table:
         return table  # several series, which the table reader tells apart
     column, steps = columns[0], np.diff(loosely(table, columns[0]))
     falls = np.flatnonzero(steps < 0) + 1
-    if table.suggests(column) != "count" or np.mean(steps > 0) <= 0.6:
+    if suggested(column) != "count" or np.mean(steps > 0) <= 0.6:
         return table
     if 1 <= len(falls) <= 1 + len(steps) // 20:
         complaint = (

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 from covrel_core import Statement, Table
+from covrel_core.tables import quote
 from covrel_core.text import listed
 
-from ._cells import FAILURE_OPTIONS, dropped, failure_columns, loosely, named, quote
+from ._cells import FAILURE_OPTIONS, dropped, failure_columns, loosely, named
 
 _SEVERITY = re.compile(
     r"(sev(erity)?\W*\d?\W*|priority\W+|[ps]?\d\W+)?(blocker|blocking|showstopper|fatal|critical|"

@@ -113,7 +113,7 @@ def _with_failures(groups: Mapping[str, object]) -> dict[str, cr.Data]:
                 series[str(name)] = item
         elif not isinstance(item, cr.InputError):
             raise cr.InputError(f"The data of '{name}' must be Counts or Times. Use read first.")
-        elif not getattr(item, "no_failures", False):
+        elif not isinstance(item, cr.NoFailuresError):
             raise type(item)(f"{item} Or leave this module out with --where.")
     if len(series) < 2:
         raise cr.InputError(

@@ -5,14 +5,25 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from covrel_core import Clock, Counts, Data, Derivation, InputError, Source, Statement, Table, Times
+from covrel_core import (
+    Clock,
+    Counts,
+    Data,
+    Derivation,
+    InputError,
+    NoFailuresError,
+    Source,
+    Statement,
+    Table,
+    Times,
+)
 from numpy.typing import NDArray
 
 from . import _calendar, _covariates, _odd_dates
 from ._calendar import DAY, Moments, Periods, day_of
 from ._closing import Closings
 from ._export import Export, export_of
-from ._selection import Selection, no_failures
+from ._selection import Selection
 from ._timesheet import Timesheet
 from ._wording import several
 
@@ -217,7 +228,7 @@ def _failure_times(
         text = f"The first {tied + 1:,} reports share time 0, so none counts as a failure."
         table.notes.append(Statement("data.times", text))
     if len(table) - tied < 2:
-        raise no_failures(
+        raise NoFailuresError(
             f"{table.name}: the first report marks time 0, and no later one is left to count as a "
             "failure. Export more reports, or filter less."
         )

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from covrel_core import InputError, Statement, Table
+from covrel_core import InputError, NoFailuresError, Statement, Table
 
 from . import _vocabulary as words
 from ._calendar import readable_dates
@@ -18,13 +18,6 @@ from ._wording import several, shown
 _LABEL_GROUP = re.compile(r"^(type|kind|status|resolution|triage|issue|[tcr]) ")
 _PROSE = re.compile(r"summary|title|descr|subject|headline")
 _CONTINUING = "continuing the row above"
-
-
-def no_failures(message: str) -> InputError:
-    """The error for data with no failure, marked as no fault in one group of many."""
-    error = InputError(message)
-    vars(error)["no_failures"] = True
-    return error
 
 
 class Selection:
@@ -163,7 +156,7 @@ class Selection:
         links = zip(cells(table, pull), self._cells("duplicate of"), reasons, strict=True)
         self.drop("pull request" if p else "duplicate" if d else why for p, d, why in links)
         if not self.table:
-            raise no_failures(
+            raise NoFailuresError(
                 f"{table.name}: no report counts as a defect ({self.account()}). "
                 "Give --keep-all to keep them."
             )

@@ -1,8 +1,8 @@
 """From a file or DataFrame to `Counts` or `Times`.
 
-`source` holds the bytes; `text`, `grid` and `workbook` split them into cells; `header` finds the
-`table` among those; `numbers` and `dates` parse its columns; `table_reader` makes the data, with
-`roles`, `time_axis`, `failures` and `covariates`; and `dispatch` chooses the reader.
+`source` holds the bytes, and `text` decodes them; a `table_reader` splits them into a `grid`, finds
+the `table` in it, and makes the data; `numbers` and `dates` parse columns; `dispatch` chooses
+between that and the plugins' readers.
 """
 
 from .dispatch import read, read_groups, reader_inputs, sheets

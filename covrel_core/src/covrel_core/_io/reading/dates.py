@@ -67,6 +67,7 @@ def from_short_month(cell: str) -> str:
 
 
 def is_date(cell: str) -> bool:
+    """Whether a `cell` is a date in any order of day, month and year."""
     return any(parse(cell, order) for order in ORDERS)
 
 

@@ -10,20 +10,17 @@ from typing import Any
 import numpy as np
 
 from ..._kernel.data.series import Counts, Data, Times
-from ..._kernel.errors import InputError, unknown
+from ..._kernel.errors import InputError, NoFailuresError, unknown
 from ..._kernel.plugins.inputs import Input, inputs_of
 from ..._kernel.plugins.registry import available
-from . import workbook
 from .plugin_calls import run, takes
 from .reader import Reader, ReadingStep
 from .source import EXAMPLE, Source, spelt
 from .table import Ledger
-from .table_reader import read_table
+from .table_reader import table_reader
 from .text import fold, listing, printable, quote
 
-_TABLE = Reader(
-    "table", read_table, lambda source: True
-)  # given a table, where others get a source
+_TABLE = "table"  # the reader of last resort, which is given a table where others get a source
 _MOST_GROUPS = 1000
 
 
@@ -100,7 +97,7 @@ def read_groups(
     for cell, rows in groups.values():
         value, group = printable(cell), table.take(rows)
         group.name = f"{table.name}, {by}={value}"
-        if plan.reader is _TABLE:  # the same in every row, so neither time nor covariate
+        if plan.reader.name == _TABLE:  # the same in every row, so neither time nor covariate
             group.columns = tuple(column for column in group.columns if column != by)
             plan.options["where"] = [c for c in where if group.find(c.split("=")[0])]
         try:
@@ -113,17 +110,19 @@ def read_groups(
 def sheets(source: object) -> list[str]:
     """The visible, filled sheets of `source`, if a workbook. Raises `InputError` if damaged."""
     opened = Source.open(source)._resolved
-    if not workbook.is_workbook(opened.content):
-        return []
-    return workbook.sheet_names(opened.name, opened.content)
+    return table_reader().sheets(opened.name, opened.content) if opened._is_workbook else []
 
 
 def reader_inputs() -> list[Input]:
     """The options of all readers. Of two with the same name, the first stands for both."""
     found: dict[str, Input] = {}
-    for reader in (_TABLE, *available("readers").values()):
+    for reader in (_last_resort(), *available("readers").values()):
         found |= {name: item for name, item in _inputs(reader).items() if name not in found}
     return [*found.values(), *(item for f in (spelt, *_steps("data")) for item in inputs_of(f))]
+
+
+def _last_resort() -> Reader:
+    return Reader(_TABLE, table_reader().read, lambda source: True)
 
 
 def _steps(stage: str) -> list[Callable[..., Any]]:
@@ -150,7 +149,7 @@ def _prepare(
 
     opened = bound(spelt)(Source.open(source, sheet))._resolved
     after = list(map(bound, _steps("data")))
-    readers = {**available("readers"), _TABLE.name: _TABLE}
+    readers = {**available("readers"), _TABLE: _last_resort()}
     notes: list[str] = []
     if name and fold(name) not in map(fold, readers):
         raise unknown("reader", name, readers)
@@ -164,7 +163,7 @@ def _prepare(
         takers = [other.name for other in readers.values() if option in _inputs(other)]
         if not takers:
             raise unknown("option", option, (item.name for item in reader_inputs()))
-        if chosen is _TABLE:
+        if chosen.name == _TABLE:
             opened.table()  # a file that cannot be read at all is the greater fault
         raise InputError(
             f"{opened.name} is read by the {chosen.name} reader, which takes no "
@@ -206,16 +205,16 @@ def _run(source: Source, plan: _Plan, first: int | None, covariates: Sequence[st
     try:
         # Sums of absurd numbers overflow; the data types then refuse what is not finite.
         with np.errstate(all="ignore"):
-            if plan.reader is _TABLE:
+            if plan.reader.name == _TABLE:
                 table = reading.table().where(options.get("where", ()))
                 for prepare in _steps("table"):
                     table = prepare(table, options)
-                data = read_table(table, **options)
+                data = plan.reader.function(table, **options)
             else:
                 data = run(plan.reader, reading, (Counts, Times), **options)
     except InputError as error:
-        message = " ".join([str(error), *_other_sheets(source), *plan.notes])
-        raise type(error)(message) from error.__cause__
+        error.args = (" ".join([str(error), *_other_sheets(source), *plan.notes]),)
+        raise
     if covariates is not None and not chooses:
         data = _with_only(data, covariates)
     about = ["simulated data"] * source.name.startswith(EXAMPLE) + [data.description]
@@ -233,11 +232,9 @@ def _run(source: Source, plan: _Plan, first: int | None, covariates: Sequence[st
         data = step(data)
     data = data if first is None else data.first(first)
     if not data.failures:
-        empty = InputError(
+        raise NoFailuresError(
             f"{data.name} has no failures in its {data.n:,} rows, so nothing to fit."
         )
-        vars(empty)["no_failures"] = True  # which is no fault in one group of many
-        raise empty
     return data
 
 

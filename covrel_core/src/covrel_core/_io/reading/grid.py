@@ -1,41 +1,35 @@
-"""From text or a DataFrame to rows of cells. Every cell is text, without padding."""
+"""Rows of cells. Every cell is text, without padding."""
 
-import csv
-import io
-import itertools
-import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import timedelta
 from typing import TYPE_CHECKING, TypeAlias
 
-from ..._kernel.errors import InputError
-from .limits import LIMITS, check_size
-from .numbers import TWO_WAYS, is_number
-from .roles import is_usual
+from .limits import check_size
+from .numbers import TWO_WAYS
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Row: TypeAlias = tuple[str, ...]
-TOP = 60  # the rows among which the header is looked for
+_SPARE = 60  # rows beyond the limit, for titles and totals
 
 
 @dataclass(frozen=True)
 class Grid:
-    """The filled rows by number. `header` is given where the format keeps it apart."""
+    """The filled rows by number. `header` is given once it is known, and is not among them."""
 
     name: str
     rows: dict[int, Row]
     header: Row | None = None
     decimal: str | None = "."  # what the format suggests, where no cell settles it
     notes: tuple[str, ...] = ()
-    place: Callable[[int], str] = "row {}".format
+    place: Callable[[int], str] = "row {}".format  # where the file has the row of a number
+    skipped: Mapping[int, str] = field(default_factory=dict)  # why each of these rows is no data
 
 
 def cell_text(value: object) -> str:
-    """A typed value as text that reads back as the same value."""
+    """A typed `value` as text that reads back as the same value."""
     if isinstance(value, float):
         text = str(float(value)).removesuffix(".0")
         return text + "0" if TWO_WAYS.fullmatch(text) else text
@@ -45,8 +39,8 @@ def cell_text(value: object) -> str:
     return "" if value is None else str(value).strip()
 
 
-def collect(name: str, rows: Iterable[Iterable[str]]) -> dict[int, Row]:
-    """The filled rows by number, within the limits."""
+def filled_rows(name: str, rows: Iterable[Iterable[str]]) -> dict[int, Row]:
+    """Those `rows` of the file `name` that hold anything, by number; `InputError` if too many."""
     found: dict[int, Row] = {}
     width = 0
     for number, row in enumerate(map(tuple, rows), 1):
@@ -55,7 +49,7 @@ def collect(name: str, rows: Iterable[Iterable[str]]) -> dict[int, Row]:
         if (filled and len(row) > width) or not number % 1024:
             width = max(width, len(row) * filled)
             # A spreadsheet may save a million empty rows below the data, so these count for less.
-            size = max(len(found) - TOP, number // 3)
+            size = max(len(found) - _SPARE, number // 3)
             check_size(name, rows=size, columns=width, cells=len(found) * width)
     return found
 
@@ -65,78 +59,5 @@ def from_frame(name: str, frame: "pd.DataFrame") -> Grid:
     if any(frame.index.names) or frame.index.dtype.kind == "M" or hasattr(frame.index, "asfreq"):
         frame = frame.reset_index(allow_duplicates=True)
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
-    rows = collect(name, (map(cell_text, row) for row in values))
+    rows = filled_rows(name, (map(cell_text, row) for row in values))
     return Grid(name, rows, tuple(map(str, frame.columns)))
-
-
-def from_text(name: str, text: str, notes: list[str]) -> Grid:
-    """Delimited text."""
-    if re.match(r"\s*<(\?xml|!doctype|!--|html|table|rss)", text, re.IGNORECASE):
-        raise InputError(f"{name} is a web page or XML. Export the data as CSV, JSON or xlsx.")
-    if re.match(r'\s*(\[\s*[\[{]|\{\s*")', text):
-        raise InputError(f"{name} is JSON. To read that, install covrel-formats.")
-    csv.field_size_limit(max(csv.field_size_limit(), LIMITS["bytes"]))
-    declared = re.match(r'"?sep=([,;|\t])"?(?=[\r\n])', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-    separator = declared[1] if declared else _separator(text[:200_000])
-    try:
-        rows = collect(name, _split(_lines(text, separator), separator))
-    except csv.Error:
-        unpadded = re.sub(rf'" +(?=[{separator}\r\n]|\Z)', '"', text)
-        rows = collect(name, _with_bare_quotes(name, list(_lines(unpadded, separator)), separator))
-    return Grid(name, rows, decimal="." if separator in ", " else None, notes=tuple(notes))
-
-
-def _lines(text: str, separator: str) -> Iterable[str]:
-    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
-    return (line.replace("\t", " ").strip() for line in lines) if separator == " " else lines
-
-
-def _split(lines: Iterable[str], separator: str, strict: bool = True) -> Iterator[Row]:
-    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-    return (tuple(map(str.strip, row)) for row in rows)
-
-
-def _with_bare_quotes(name: str, lines: list[str], separator: str) -> Iterator[Row]:
-    """The rows, where some cells open with a quotation mark that is only part of their text."""
-    at, width, number = 0, 0, 0
-    while at < len(lines):
-        ahead, number = iter(range(at, len(lines))), number + 1
-        try:
-            row = next(_split((lines[i] for i in ahead), separator))
-            at = next(ahead, len(lines))
-        except csv.Error:
-            line, at = lines[at], at + 1
-            row = next(_split([line], separator, strict=False))
-            # A mark left open in the last cell is what a file that was cut short looks like.
-            cut = len(row) == width and line.count('"') % 2
-            row = row if len(row) == width else tuple(map(str.strip, line.split(separator)))
-            if cut or len(row) != width:
-                raise InputError(
-                    f"{name}, row {number}: a cell opens with a quotation mark and does not end "
-                    "with one. Close or remove the mark; if the file was cut short, export it anew."
-                ) from None
-        width = len(row) or width
-        yield row
-
-
-def _separator(sample: str) -> str:
-    def merit(separator: str) -> tuple[bool, int, int]:
-        top = itertools.islice(_split(_lines(sample, separator), separator, False), 2 * TOP)
-        rows = [row for row in top if any(row)]
-        width, alike = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
-        named = [row for row in rows if len(row) > 1 and not any(map(is_number, row))]
-        if separator == " ":  # spaces also stand inside names and dates
-            return any(len(row) == width and not row[0][:1].isdigit() for row in named), 0, 0
-        usual = max((sum(map(is_usual, row)) for row in named), default=0)
-        return width > 1 or usual > 0, min(usual, 2), alike * (width > 1)
-
-    head, *body = sample.strip().splitlines()[: 2 * TOP] or [""]
-    if (
-        not re.search(r"[,;|\t]", head)
-        and "," in sample
-        and all(map(is_number, filter(None, body)))
-    ):
-        return ";"  # one column, whose commas are part of its numbers
-    best = max("\t;|,", key=merit)
-    return best if merit(best)[0] else " " if merit(" ")[0] else ","

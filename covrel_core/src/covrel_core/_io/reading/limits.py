@@ -6,7 +6,7 @@ LIMITS = {"bytes": 200_000_000, "rows": 1_000_000, "columns": 10_000, "cells": 3
 
 
 def check_size(name: str, **sizes: int) -> None:
-    """Refuse an input with more bytes, rows, columns or cells than the limit."""
+    """Raises `InputError` if the file `name` has too many `bytes`, `rows`, `columns` or `cells`."""
     for what, size in sizes.items():
         if size > LIMITS[what]:
             limit = f"{LIMITS[what] / 1e6:g} MB" if what == "bytes" else f"{LIMITS[what]:,} {what}"

@@ -30,7 +30,7 @@ def tidy(cell: str) -> str:
 
 
 def parse(cell: str, marks: str = ".,") -> float:
-    """The number in a cell, by the first decimal mark that fits; NaN if there is none."""
+    """The number in a `cell`, by the first of the decimal `marks` that fits; or else NaN."""
     cell = tidy(cell)
     for mark in marks:
         if _FORMS[mark].fullmatch(cell):
@@ -45,6 +45,7 @@ def hours(cell: str) -> float:
 
 
 def is_number(cell: str) -> bool:
+    """Whether a `cell` is a finite number with either decimal mark."""
     return math.isfinite(parse(cell))
 
 

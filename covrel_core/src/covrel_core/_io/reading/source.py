@@ -14,12 +14,12 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from ..._kernel.errors import InputError, unknown
 from ..._kernel.plugins.registry import available
-from . import grid, workbook
+from . import grid
 from .grid import Grid, Row
-from .header import find_table
 from .limits import LIMITS, check_size
 from .plugin_calls import run, takes
-from .table import Ledger, Table
+from .table import Cells, Ledger, Table
+from .table_reader import INSTALL, table_reader
 from .text import decode, listing, printable
 
 if TYPE_CHECKING:
@@ -91,8 +91,8 @@ class Source:
         if isinstance(table, InputError):
             raise table
         table = table.take(range(len(table)))  # a copy, with notes of its own
-        table._ledger, cells = self._ledger or Ledger(), table._cells
-        table._ledger.left_out |= {n: (why, cells.grid) for n, why in cells.skipped.items()}
+        table._ledger, cells = self._ledger or Ledger(), table._cells.grid
+        table._ledger.left_out |= {n: (why, cells) for n, why in cells.skipped.items()}
         table._ledger.roles = dict.fromkeys(table.columns, "not used") | table._ledger.roles
         return table
 
@@ -113,7 +113,7 @@ class Source:
         Without a `header`, it is looked for among the rows. `notes` pass to the table, and `place`
         says where the file has the row of a number. Raises `InputError` past the size limits.
         """
-        cells = grid.collect(self.name, (map(grid.cell_text, row) for row in rows))
+        cells = grid.filled_rows(self.name, (map(grid.cell_text, row) for row in rows))
         named = None if header is None else tuple(header)
         raw = vars(self).get("_grid")
         if not isinstance(raw, Grid):  # else the rows were made from `rows()`, of the same sheet
@@ -142,6 +142,10 @@ class Source:
         vars(source)["_ledger"] = ledger
         return source
 
+    @property
+    def _is_workbook(self) -> bool:
+        return self.content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
     @functools.cached_property
     def _grid(self) -> Grid | InputError:
         name = self.name
@@ -149,15 +153,16 @@ class Source:
             check_size(name, bytes=len(self.content))
             if self._given:
                 return self._given
-            if workbook.is_workbook(self.content):
-                return workbook.read_sheet(name, self.content, self.sheet)
+            if self._is_workbook:
+                return table_reader().sheet(name, self.content, self.sheet)
             if self.sheet is not None:
                 return InputError(f"{name} is not a workbook, so has no sheets. Leave out --sheet.")
             if self.parts:
-                return InputError(f"To join {name}, install covrel-formats.")
+                return InputError(f"{name} cannot be joined. {INSTALL}")
             if self._frame is not None:
                 return grid.from_frame(name, self._frame)
-            return grid.from_text(name, *decode(name, self.content, self._spelling.get("encoding")))
+            text, notes = decode(name, self.content, self._spelling.get("encoding"))
+            return replace(table_reader().split(name, text), notes=tuple(notes))
         except InputError as error:  # kept, since every reader will ask
             return error
 
@@ -165,13 +170,14 @@ class Source:
     def _table(self) -> Table | InputError:
         if isinstance(self._grid, InputError):
             return self._grid
+        names = None if self.parts else self._spelling.get("header")
         try:
-            cells = find_table(self._grid, None if self.parts else self._spelling.get("header"))
+            cells = Cells.below_header(table_reader().layout(self._grid, names))
         except InputError as error:
             return error
         cells.decimal = {"point": ".", "comma": ","}.get(self._spelling.get("decimal", ""))
         cells.date_order = self._spelling.get("date_order")
-        return Table(self._grid.name, cells, range(len(cells.row_numbers)), cells.notes)
+        return Table(self._grid.name, cells, range(len(cells.row_numbers)), cells.grid.notes)
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import numpy as np
 from ..._kernel.data.series import Array
 from ..._kernel.errors import InputError
 from ..._kernel.statement import Statement
-from . import dates, numbers, roles
+from . import dates, numbers
 from .grid import Grid, cell_text
 from .text import fold, key, listing, quote
 
@@ -44,10 +44,18 @@ class Cells:
     grid: Grid
     columns: dict[str, list[Sequence[str]]]  # a name may head several columns
     row_numbers: Sequence[int]
-    skipped: dict[int, str]
-    notes: list[str]
     decimal: str | None = None  # as the user gave it
     date_order: str | None = None
+
+    @classmethod
+    def below_header(cls, grid: Grid) -> Cells:
+        rows = {number: row for number, row in grid.rows.items() if number not in grid.skipped}
+        columns: dict[str, list[Sequence[str]]] = {}
+        for place, title in enumerate(grid.header or ()):
+            if title:
+                column = [row[place] if place < len(row) else "" for row in rows.values()]
+                columns.setdefault(title, []).append(column)
+        return cls(grid, columns, list(rows))
 
     def _whole(self) -> Iterable[tuple[set[str], Sequence[str]]]:
         for column in itertools.chain(*self.columns.values()):
@@ -113,10 +121,6 @@ class Table:
                 f"{self.name} has no column {quote(name)}. It has: {listing(self.columns, 30)}."
             )
         return found
-
-    def suggests(self, column: str) -> str | None:
-        """The role that a `column`'s name suggests, such as "count", "gaps" or "date"; or None."""
-        return roles.role(self.column(column))
 
     def text(self, column: str) -> list[str]:
         """The cells of a column."""

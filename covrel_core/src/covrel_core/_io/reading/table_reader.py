@@ -1,141 +1,106 @@
-"""The table reader: counts per interval, or the time of each failure."""
+"""The plain table reader, which guesses nothing. A plugin's subclass takes its place."""
 
+import csv
+import io
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated
 
 import numpy as np
 
-from ..._kernel.data.clock import Clock
-from ..._kernel.data.series import Counts, Data, Times
+from ..._kernel.data.series import Array, Counts, Data, Times
 from ..._kernel.errors import InputError
-from . import roles
-from .covariates import is_total_of, read_covariates
-from .failures import as_single_failures, loosely, read_counts, read_times
+from ..._kernel.plugins.registry import available
+from .grid import Grid, filled_rows
 from .table import Table
-from .text import fold, listing, option
+from .text import listing
 
-_WHERE = "Keep the rows with COLUMN=A,B or COLUMN!=A; * stands for any text. May be repeated."
-_ROLES = {"count": "counts", "cumulative": "cumulative counts", "failure_times": "failure times"}
-
-
-def read_table(
-    table: Table,
-    *,
-    time: Annotated[str | None, "The column of times or dates of counts, or none."] = None,
-    count: Annotated[str | None, "The column of failures in each interval; A,B adds up."] = None,
-    cumulative: Annotated[str | None, "The column of failures so far; A,B adds up."] = None,
-    failure_times: Annotated[str | None, "The column of the time of each failure."] = None,
-    gaps: Annotated[str | None, "The column of times between failures."] = None,
-    end: Annotated[float | None, "When observation ended, if after the last failure time."] = None,
-    increments: Annotated[
-        Sequence[str], "A running total whose rise in each row is a covariate. May be repeated."
-    ] = (),
-    where: Annotated[Sequence[str], _WHERE] = (),
-    covariates: Sequence[str] | None = None,
-) -> Data:
-    """The data in the rows that `where` has chosen."""
-    given = {"count": count, "cumulative": cumulative, "failure_times": failure_times, "gaps": gaps}
-    columns = {role: table.column(name) for role, name in given.items() if name}
-    counted = bool(count or cumulative)
-    if counted and (failure_times or gaps):
-        raise InputError("Give --count or --cumulative, or else --failure-times or --gaps.")
-    columns = columns or _failure_columns(table)
-    # A column by which the rows were chosen says nothing more.
-    chosen = (table.find(condition.partition("=")[0].removesuffix("!")) for condition in where)
-    used = [column for column in chosen if column and len(set(table.lists(column))) == 1]
-    used += columns.values()
-    parts = [f"rows with {listing(where)}"] if where else []
-    column = None
-    if "count" in columns or "cumulative" in columns:
-        column = _time_column(table, time, used)
-        used += [column] if column else []
-        if column and (single := as_single_failures(table, column, columns)):
-            table, columns = single, {"failure_times": column}
-    elif time is not None:
-        raise InputError(
-            f"{table.name} holds failure times, whose column is named by --failure-times or "
-            "--gaps. Drop --time, or name the counts with --count."
-        )
-    if "count" in columns or "cumulative" in columns:
-        if end is not None:
-            raise InputError(f"{table.name} holds counts, which end at the last row. Drop --end.")
-        axis, counts = read_counts(table, column, columns, counted)
-        table, times, clock = axis.table, axis.times, axis.clock
-        parts += [axis.description]
-        table.assign(column, "time")
-    else:
-        times, counts = read_times(table, columns), None
-        clock = Clock(next(filter(None, map(roles.unit, columns.values())), "time unit"))
-        used += roles.named(table.columns, "number")
-    for role, name in columns.items():
-        parts.append(f"{_ROLES.get(role, role)} from {name}")
-        table.assign(name, _ROLES.get(role, role))
-    found, more = read_covariates(table, used, np.diff(times, prepend=0), covariates, increments)
-    about = {"name": table.name, "description": "; ".join(parts + more), "clock": clock}
-    about |= {"notes": tuple(table.notes)}
-    if counts is None:
-        return Times(times, end, covariates=found, **about)  # type: ignore[arg-type]
-    times, starts = np.unique(times, return_index=True)  # rows of one date are one interval
-    found = {name: np.add.reduceat(values, starts) for name, values in found.items()}
-    return Counts(np.add.reduceat(counts, starts), times, covariates=found, **about)  # type: ignore[arg-type]
+INSTALL = (
+    "Install covrel-hazards-builtin from the covrel repository: it brings covrel-formats, "
+    "which reads more kinds of table."
+)
 
 
-def _failure_columns(table: Table) -> dict[str, str]:
-    """The columns of counts, or else of failure times, by role."""
-    found = {}
-    for role in ("count", "cumulative", "failure_times", "gaps"):
-        named = roles.named(table.columns, role)
-        standard = list(filter(roles.is_standard, named))
-        found[role] = standard or [c for c in named if table.holds(c) in ("numbers", "nothing")]
-    filled = {role: [c for c in found[role] if table.holds(c) != "nothing"] for role in found}
-    if any(filled.values()):
-        found = filled
-    elif not any(found.values()) and len(named := roles.named(table.columns, *found)) == 1:
-        found[str(roles.role(named[0]))] = named  # so that its first bad cell is named
-    counts, times = found["count"] + found["cumulative"], found["failure_times"] + found["gaps"]
-    if times and counts and not any(map(roles.is_standard, counts)):
-        serial = [str(row + 1) for row in range(len(table))]
-        if any(table.text(column) != serial for column in counts):
+class TableReader:
+    """The steps from a file to data. Each raises `InputError` for what it cannot read.
+
+    This one reads comma-separated text whose first row names the columns.
+    """
+
+    name = "table"
+
+    def sheets(self, name: str, content: bytes) -> list[str]:
+        """The visible, filled sheets of the workbook `content`, from the file `name`."""
+        raise InputError(f"{name} is a workbook or an archive. {INSTALL}")
+
+    def sheet(self, name: str, content: bytes, wanted: str | None) -> Grid:
+        """The cells of the `wanted` sheet, by default the first."""
+        raise InputError(f"{name} is a workbook or an archive. {INSTALL}")
+
+    def split(self, name: str, text: str) -> Grid:
+        """The cells of `text`, from the file `name`."""
+        rows = csv.reader(io.StringIO(text, newline=""), strict=True)
+        try:
+            return Grid(name, filled_rows(name, (map(str.strip, row) for row in rows)))
+        except csv.Error:
+            raise InputError(f"{name} is not plain CSV. {INSTALL}") from None
+
+    def layout(self, grid: Grid, names: str | None) -> Grid:
+        """`grid` with its `header`, or the `names` of --header, and with what is `skipped`."""
+        rows = dict(grid.rows)
+        header = grid.header or rows.pop(min(rows, default=0), ())
+        # An empty row may be an interval whose count is missing.
+        whole = rows and max(rows) - min(rows) < len(rows)
+        if names or not whole or {len(row) for row in rows.values()} != {len(header)}:
+            raise InputError(f"{grid.name} is not a header above full rows. {INSTALL}")
+        return replace(grid, rows=rows, header=header)
+
+    def read(
+        self,
+        table: Table,
+        *,
+        time: Annotated[str | None, "The column of the times of counts; by default T."] = None,
+        count: Annotated[str | None, "The column of counts; by default FC."] = None,
+        failure_times: Annotated[str | None, "The column of failure times; by default FT."] = None,
+        where: Annotated[Sequence[str], "Keep the rows with COLUMN=VALUE."] = (),
+        covariates: Sequence[str] | None = None,
+    ) -> Data:
+        """The data in `table`, which `where` has already cut. Options are typed as a reader's."""
+        if failure_times and (count or time):
+            raise InputError("Give --count and --time, or else --failure-times.")
+        counted = not failure_times and bool(count or time or not table.find("FT"))
+        if (given := count or failure_times or table.find("FC" if counted else "FT")) is None:
+            raise InputError(f"{table.name} has no column FC or FT, and none is named. {INSTALL}")
+        column = table.column(given)
+        clock = table.column(time) if time else table.find("T") if counted else None
+        used = {column, clock, *map(table.find, ["CFC"] if counted else ["FN", "IF"])}
+        if covariates is None and (others := [name for name in table.columns if name not in used]):
             raise InputError(
-                f"{table.name} has both counts and failure times. Give {option('count', counts[0])}"
-                f" or {option('failure-times' if found['failure_times'] else 'gaps', times[0])}."
+                f"{table.name} also has {listing(others)}. Name the covariates among these with "
+                f"--covariates, or give none. {INSTALL}"
             )
-        counts = []
-    if not counts and not times:
-        raise InputError(
-            f"{table.name}: no column is named like failure data ({listing(table.columns)}). Name "
-            "it with --count, --cumulative, --failure-times or --gaps. If each row is one defect "
-            "with a date, give --reader tracker --created COLUMN."
-        )
-    if len(found["count"]) == 2 and not found["cumulative"]:
-        for steps, total in (found["count"], found["count"][::-1]):
-            if is_total_of(table.numbers(total), table.numbers(steps)):
-                found |= {"count": [steps], "cumulative": [total]}
-    kinds = ("count", "cumulative") if counts else ("failure_times", "gaps")
-    for role in kinds:
-        if len(found[role]) > 1:
-            choices = " or ".join(option(role.replace("_", "-"), c) for c in found[role][:6])
-            raise InputError(f"{table.name}: several columns may be the failures. Give {choices}.")
-    return {role: found[role][0] for role in kinds if found[role]}
+        found = {name: table.numbers(name) for name in map(table.column, covariates or ())}
+        values = table.numbers(column)
+        if not counted:
+            data: Data = Times(values, covariates=found, name=table.name)
+        elif not count and _may_hold_totals(values):
+            raise InputError(f"{table.name}: {column} may hold totals. If not, give --count FC.")
+        else:
+            times = table.numbers(clock) if clock else np.arange(1, len(table) + 1)
+            data = Counts(values, times, covariates=found, name=table.name)
+        return replace(data, description=f"failures from {column}", notes=tuple(table.notes))
 
 
-def _time_column(table: Table, given: str | None, used: list[str]) -> str | None:
-    if given is not None:
-        column = None if fold(given) == "none" else table.column(given)
-        if column in used:
-            raise InputError(f"{table.name}: {column} has another role, so it cannot be the time.")
-        return column
-    named = [c for c in roles.named(table.columns, "date", "period", "time") if c not in used]
-    if standard := list(filter(roles.is_standard, named)):
-        return standard[0]
-    named += [c for c in table.columns if c not in named + used and table.holds(c) == "dates"]
-    for column in named:
-        if len(set(table.lists(column))) == len(table):
-            return column
-    if named:
-        return max(named, key=lambda column: len(set(table.lists(column))))
-    # "Hours" is the time if it always rises, and otherwise the effort in each interval.
-    for column in roles.named(table.columns, "elapsed"):
-        if len(table) > 5 and (np.diff(loosely(table, column)) > 0).all():
-            return column
-    return None
+def _may_hold_totals(counts: Array) -> bool:
+    """Whether they hardly fall, as serial numbers and running totals, or end in their sum."""
+    steps = np.diff(counts)
+    rising = len(set(counts)) > 2 and np.mean(steps < 0) <= 0.2 < np.mean(steps > 0)
+    return bool(rising or counts[-1] == counts[:-1].sum() > counts[:-1].max(initial=0))
+
+
+_PLAIN = TableReader()
+
+
+def table_reader() -> TableReader:
+    """The first that a plugin gives, or else the plain one."""
+    return next((x for x in available("converters").values() if isinstance(x, TableReader)), _PLAIN)

@@ -84,16 +84,11 @@ def printable(text: str) -> str:
 
 
 def quote(text: str) -> str:
-    """A cell as it appears in a message."""
+    """A cell's `text` as it appears in a message."""
     return f"'{printable(text[:40])}{'…' * (len(text) > 40)}'"
 
 
-def option(flag: str, value: str) -> str:
-    """An option as it is typed, in quotes that work in any shell."""
-    return f"--{flag} {value}" if re.fullmatch(r"[\w.,=/-]+", value) else f'--{flag} "{value}"'
-
-
 def listing(items: Iterable[object], most: int = 12) -> str:
-    """The first few items, and how many more there are."""
+    """The first `most` of `items`, and how many more there are."""
     texts = [printable(str(item)[:60]) for item in items]
     return ", ".join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)

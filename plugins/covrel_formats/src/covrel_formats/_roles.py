@@ -4,7 +4,7 @@ import functools
 import re
 from collections.abc import Sequence
 
-from .text import fold, key
+from covrel_core.tables import fold
 
 # The names of SFRAT and C-SFRAT, which settle a role outright.
 _STANDARD = ("t", "fc", "cfc", "if", "ft")
@@ -43,6 +43,11 @@ _PATTERNS = {
     "series": r"release|version|project|product|component|system",
     "id": r"(.* )?(id|key|index|version|release|build)|no|nr|number|row|#|unnamed \d+",
 }
+
+
+def key(name: str) -> str:
+    """A name by its letters and digits alone."""
+    return "".join(filter(str.isalnum, fold(name)))
 
 
 def words(name: str) -> str:

@@ -9,19 +9,23 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
-from ..._kernel.errors import InputError, unknown
-from ..._kernel.statement import Statement
-from .grid import TOP, Grid, cell_text, collect
-from .limits import check_size
-from .text import fold, listing, printable
+from covrel_core import InputError, Statement
+from covrel_core.tables import (
+    Grid,
+    cell_text,
+    check_size,
+    filled_rows,
+    fold,
+    listing,
+    printable,
+    unknown,
+)
+
+from .._cells import TOP
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]+)(\d+)"[^<>]*(?<!/)><(?!/)')
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^<>]*\bt="e")[^<>]*?\br="[A-Z]+(\d+)"')
 _STDERR = threading.Lock()
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def sheet_names(name: str, content: bytes) -> list[str]:
@@ -48,7 +52,7 @@ def read_sheet(name: str, content: bytes, wanted: str | None) -> Grid:
     note = Statement(
         "data.sheet", f"This is the first sheet. --sheet reads: {listing(others, 50)}."
     )
-    cells = collect(name, (map(cell_text, row) for row in values))
+    cells = filled_rows(name, (map(cell_text, row) for row in values))
     # calamine gives an error cell as an empty one. Only xlsx shows otherwise where they are.
     for row in range(max(cells, default=0) + 1, len(values) + 1) if erring is None else erring:
         if row <= len(values) and row not in cells:

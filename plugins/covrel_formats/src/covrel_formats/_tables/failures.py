@@ -1,27 +1,25 @@
 """The failures in a table's columns, checked against each other."""
 
 import numpy as np
+from covrel_core import InputError, Statement, Table
+from covrel_core.tables import parse_number, quote
 
-from ..._kernel.data.series import Array
-from ..._kernel.errors import InputError
-from ..._kernel.statement import Statement
-from . import numbers, roles
+from .. import _roles as roles
+from .._cells import Array, option
 from .covariates import increments_of
-from .table import Table
-from .text import option, quote
 from .time_axis import Axis, read_axis
 
 
 def as_single_failures(table: Table, time: str | None, columns: dict[str, str]) -> Table | None:
     """Rows that are each one failure, and cannot be intervals, as failure times."""
-    values = loosely(table, next(iter(columns.values())))
+    values = tentative(table, next(iter(columns.values())))
     steps = values if "count" in columns else np.diff(values, prepend=0)
     if time is None or (steps != 1).any() or table.holds(time) != "numbers":
         return None
     times = table.numbers(time)
     if (np.diff(times) > 0).all() or (times <= np.maximum.accumulate(times) / 2).any():
         return None
-    table._note(
+    table.notes.append(
         Statement(
             "data.time",
             f"{time} does not rise in {np.sum(np.diff(times) <= 0)} rows. Each row is one "
@@ -31,9 +29,9 @@ def as_single_failures(table: Table, time: str | None, columns: dict[str, str]) 
     return table.take(np.argsort(times, kind="stable"))
 
 
-def loosely(table: Table, column: str) -> Array:
+def tentative(table: Table, column: str) -> Array:
     """A column's numbers, with NaN for other cells, to look at before it is read strictly."""
-    return np.array([numbers.parse(cell) for cell in table.text(column)])
+    return np.array([parse_number(cell) for cell in table.text(column)])
 
 
 def read_counts(
@@ -47,7 +45,7 @@ def read_counts(
         if time is None or table.holds(time) != "numbers":
             raise
         times = table.numbers(time)
-        values = loosely(table, next(iter(columns.values())))
+        values = tentative(table, next(iter(columns.values())))
         rising = np.diff(values)[np.diff(times) > 0]
         total = columns.get("count") if not asked else None
         if total and len(rising) > 4 and rising.min() >= 0 and rising.any():
@@ -64,14 +62,14 @@ def _without_margins(table: Table, time: str | None, columns: dict[str, str], as
     if len(table) < 3:
         return table
     column = next(iter(columns.values()))
-    counts = loosely(table, column)
+    counts = tentative(table, column)
     times = table.text(time) if time else None
     reasons = [""] * len(table)
     if "count" in columns and counts[-1] == counts[:-1].sum():
         numbered = [any(map(str.isdigit, cell)) for cell in (times or ())[-2:]]
         if times and (not times[-1] or numbered == [True, False]):
             text = f"Skipped the last row, which has no {time} and holds the total."
-            table._note(Statement("data.skipped", text))
+            table.notes.append(Statement("data.skipped", text))
             reasons[-1] = "totals"
         elif not times and counts[-1] > counts[:-1].max():
             doubt = f"The last {column} is the sum of the rest. If it is a total, delete that row"
@@ -79,10 +77,10 @@ def _without_margins(table: Table, time: str | None, columns: dict[str, str], as
                 raise table.error(
                     column, len(table) - 1, f"{doubt}; if not, give {option('count', column)}."
                 )
-            table._note(Statement("data.columns", f"{doubt}."))
+            table.notes.append(Statement("data.columns", f"{doubt}."))
     _refuse_rows_to_come(table, column)
-    if times and numbers.parse(times[0]) == 0 and counts[0] == 0:
-        table._note(
+    if times and parse_number(times[0]) == 0 and counts[0] == 0:
+        table.notes.append(
             Statement("data.skipped", f"Skipped the first row, which marks the start: {time} is 0.")
         )
         reasons[0] = "marks time 0"
@@ -131,12 +129,12 @@ def _counts(table: Table, columns: dict[str, str], asked: bool) -> Array:
 def read_times(table: Table, columns: dict[str, str]) -> Array:
     """The time of each failure."""
     for column in roles.named(table.columns, "number"):
-        steps = np.diff(loosely(table, column))
+        steps = np.diff(tentative(table, column))
         if (steps < 0).any():
             complaint = "the failures are out of order. Sort them, or split the series with --by."
             raise table.error(column, int(np.argmax(steps < 0)) + 1, complaint)
         if (steps > 1).any():
-            table._note(
+            table.notes.append(
                 Statement("data.columns", f"{column} skips numbers, but each row is one failure.")
             )
     if "gaps" in columns:
@@ -172,7 +170,7 @@ def _require_agreement(table: Table, columns: dict[str, str], agree: Array, summ
         row = int(np.argmin(agree))
         total = columns.get("cumulative") or columns["failure_times"]
         steps = columns.get("count") or columns["gaps"]
-        choices = " or ".join(option(role.replace("_", "-"), c) for role, c in columns.items())
+        choices = " or ".join(option(role, c) for role, c in columns.items())
         raise table.error(
             total,
             row,

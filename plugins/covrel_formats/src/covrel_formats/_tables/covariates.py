@@ -3,13 +3,11 @@
 from collections.abc import Collection, Sequence
 
 import numpy as np
+from covrel_core import InputError, Statement, Table
+from covrel_core.tables import listing
 
-from ..._kernel.data.series import Array
-from ..._kernel.errors import InputError
-from ..._kernel.statement import Statement
-from . import roles
-from .table import Table
-from .text import listing, option
+from .. import _roles as roles
+from .._cells import Array, option
 
 _RUNNING_TOTAL = "running total"
 
@@ -105,7 +103,7 @@ def _reasons(table: Table, columns: list[str], gaps: Array) -> dict[str, str]:
         elif len(values) > 5 and np.mean(steps > 0) > 0.6:
             reasons[column] = _RUNNING_TOTAL
         elif roles.role(column) == "elapsed" and steps.all():
-            table._note(
+            table.notes.append(
                 Statement(
                     "data.columns",
                     f"{column} always rises. If it is the time, give {option('time', column)}; if "
@@ -116,7 +114,7 @@ def _reasons(table: Table, columns: list[str], gaps: Array) -> dict[str, str]:
     reasons |= dict.fromkeys(_sums_of_the_others(kept), "sum of the others")
     lone = [c for c in columns if reasons.get(c) == _RUNNING_TOTAL and c not in twinned]
     if lone:
-        table._note(
+        table.notes.append(
             Statement(
                 "data.columns",
                 f"{lone[0]} looks like a running total. To use its rise in each row as a "

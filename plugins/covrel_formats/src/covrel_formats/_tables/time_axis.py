@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
+from covrel_core import Clock, Statement, Table
+from covrel_core.tables import quote
 
-from ..._kernel.data.clock import Clock
-from ..._kernel.data.series import Array
-from ..._kernel.statement import Statement
-from . import dates, roles
-from .table import Table
-from .text import option, quote
+from .. import _roles as roles
+from .._cells import Array, option
 
+_SHORT_MONTH = re.compile(r"[^\W\d]{3,9}[-/ ']+\d\d|(19|20)\d\d(0[1-9]|1[0-2])")
 _BY_ROW = "To take each row as one interval, give --time none."
 
 
@@ -31,7 +30,7 @@ def read_axis(table: Table, column: str | None, additive: bool) -> Axis:
     if column is None:
         for series in roles.named(table.columns, "series"):
             if 1 < len(set(table.lists(series))) <= len(table) / 3:
-                table._note(
+                table.notes.append(
                     Statement(
                         "data.columns",
                         f"If each {series} is a series, give {option('by', series)}.",
@@ -52,7 +51,7 @@ def read_axis(table: Table, column: str | None, additive: bool) -> Axis:
         _note_holes(table, column, times)
     longest = np.diff(times).max(initial=step)
     if times[0] == 0 or (periods and times[0] > longest * 1.000001):
-        table._note(
+        table.notes.append(
             Statement(
                 "data.time",
                 f"{column} starts at {times[0]:g}. That row is taken as the first interval, "
@@ -61,7 +60,7 @@ def read_axis(table: Table, column: str | None, additive: bool) -> Axis:
         )
         times = times - times[0] + step
     elif len(times) > 2 and times[0] > 5 * longest:
-        table._note(
+        table.notes.append(
             Statement(
                 "data.time",
                 f"The first interval runs from 0 to {times[0]:g}, far longer than any other. "
@@ -77,7 +76,7 @@ def _dates_by_name(table: Table, column: str) -> bool:
     """Whether a calendar column holds what elsewhere is no date: 45382, 202403 or Mar-24."""
     form = re.compile(r"(19|20)\d{6}|[34]\d{4}|5[0-4]\d{3}|1\d{9}(\d{3})?")
     calendar = roles.role(column) in ("date", "period")
-    if roles.unit(column) == "month" and all(map(dates.SHORT_MONTH.fullmatch, table.text(column))):
+    if roles.unit(column) == "month" and all(map(_SHORT_MONTH.fullmatch, table.text(column))):
         return True
     return calendar and all(map(form.fullmatch, table.text(column)))
 
@@ -109,7 +108,7 @@ def _in_order(
     # Any other disorder is more likely a slip of the pen, or several series, than a sort.
     ordered = bool((gaps <= 0).all() or (gaps >= 0).all())
     if steps.all() and (ordered or np.allclose(steps, steps[0], atol=0)):
-        table._note(Statement("data.time", f"The rows are put in order of {column}."))
+        table.notes.append(Statement("data.time", f"The rows are put in order of {column}."))
         return table.take(order), times[order]
     remedy, adds_up = (
         f"Correct the cell, or sort the rows. {_BY_ROW * (not dated)}",
@@ -127,7 +126,7 @@ def _in_order(
     if adds_up and steps.any():
         row = int(order[np.argmin(steps) + 1])
         text = f"{quote(cells[row])} stands on several rows. All such rows are added up."
-        table._note(Statement("data.time", str(table.error(column, row, text))))
+        table.notes.append(Statement("data.time", str(table.error(column, row, text))))
         return table.take(order), times[order]
     row = int(np.argmax(gaps < 0 if dated and not ordered else gaps <= 0)) + 1
     complaint = f"{quote(cells[row])} does not come after {quote(cells[row - 1])}. {remedy}"
@@ -138,7 +137,7 @@ def _note_holes(table: Table, column: str, times: Array) -> None:
     odd = ~np.isclose(np.diff(times), _step(times), atol=0) & (np.diff(times) > 0)
     if odd.any():
         cells, row = table.text(column), int(np.argmax(odd))
-        table._note(
+        table.notes.append(
             Statement(
                 "data.time",
                 f"{column} is not evenly spaced, first from {quote(cells[row])} to "

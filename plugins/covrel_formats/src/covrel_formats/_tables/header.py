@@ -4,16 +4,13 @@ import itertools
 import re
 import statistics
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ..._kernel.errors import InputError
-from ..._kernel.statement import Statement
-from .dates import is_date
-from .grid import TOP, Grid, Row
-from .limits import check_size
-from .numbers import is_number
-from .roles import is_usual, role
-from .table import Cells
-from .text import listing, option, printable, quote
+from covrel_core import InputError, Statement
+from covrel_core.tables import Grid, check_size, is_date, is_number, listing, printable, quote
+
+from .._cells import TOP, Row, option
+from .._roles import is_usual, role
 
 _TOTALS = {
     spelling(word) + colon
@@ -28,8 +25,8 @@ _ERRORS = "only error cells, such as #N/A or #REF!"
 _MISSING = re.compile(r"#.+|n/?a|nan|null|none|tbd|\?+", re.IGNORECASE)
 
 
-def find_table(grid: Grid, names: str | None) -> Cells:
-    """The cells below the header, whose `names` the user may give."""
+def find_table(grid: Grid, names: str | None) -> Grid:
+    """The grid with its header, whose `names` the user may give, and the rows that are no data."""
     name, header, filled = grid.name, grid.header, dict(grid.rows)
     if not filled:
         raise InputError(f"{name} is empty. It needs a header, such as T,FC, and rows of data.")
@@ -64,24 +61,22 @@ def find_table(grid: Grid, names: str | None) -> Cells:
         filled = dict(sorted((filled | dict.fromkeys(blank, ())).items()))
     else:
         skipped["empty"] = blank
-    columns: dict[str, list[Sequence[str]]] = {}
     parts = [
         f"row{'s' * (len(numbers) > 1)} {listing(numbers, 5)} ({why})"
         for why, numbers in skipped.items()
         if numbers
     ]
-    for place, title in enumerate(header):
-        column = [row[place] if place < len(row) else "" for row in filled.values()]
-        if title:
-            columns.setdefault(title, []).append(column)
-        elif any(column):
+    for place in (place for place, title in enumerate(header) if not title):
+        if any(column := [row[place] for row in filled.values() if place < len(row)]):
             parts.append(f"a column without a name, which holds {quote(max(column))}")
     note = Statement(
         "data.skipped",
         f"Skipped {'; '.join(parts[:12])}.",
         "warning" if skipped[_ERRORS] else "note",
     )
-    return Cells(grid, columns, list(filled), left_out, [*grid.notes, *[note] * bool(parts)])
+    rows = filled | {number: grid.rows[number] for number in left_out}
+    notes = (*grid.notes, *[note] * bool(parts))
+    return replace(grid, rows=rows, header=header, notes=notes, skipped=left_out)
 
 
 def _values(row: Sequence[str]) -> int:
@@ -92,13 +87,15 @@ def _header_row(top: dict[int, Row]) -> int:
     """The row that looks most like a header, or 0 if none does."""
     width = statistics.median_low(sum(map(bool, row)) for row in top.values())
     best, merit, run = 0, (False, False, False, 0), 0
-    for number, row in top.items():
+    rows = list(top.values())
+    for at, (number, row) in enumerate(top.items()):
         cells = set(row) - {""}
         values, usual = _values(list(cells)), any(map(is_usual, cells))
         run = run + 1 if values else 0
         if run > 2 and all(merit[:3]):
             break
-        if merit[0] and any(_alike(row, top.get(number + step, ())) for step in (-1, 1)):
+        neighbours = rows[at - 1 : at] + rows[at + 1 : at + 2]  # across any empty rows
+        if merit[0] and any(_alike(row, other) for other in neighbours):
             continue  # data, even if a cell says "Bug"
         if not values or (usual and 2 * values < len(cells)):
             found = (2 * len(cells) > width, usual, not values, len(cells))

@@ -1,0 +1,86 @@
+"""From delimited text to cells, whatever its separator."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from covrel_core import InputError
+from covrel_core.tables import Grid, filled_rows, is_number
+
+from .._cells import TOP, Row
+from .._roles import is_usual
+
+
+def split(name: str, text: str) -> Grid:
+    if re.match(r"\s*<(\?xml|!doctype|!--|html|table|rss)", text, re.IGNORECASE):
+        raise InputError(f"{name} is a web page or XML. Export the data as CSV, JSON or xlsx.")
+    csv.field_size_limit(max(csv.field_size_limit(), len(text) + 1))
+    declared = re.match(r'"?sep=([,;|\t])"?(?=[\r\n])', text, re.IGNORECASE)
+    text = text[declared.end() :] if declared else text
+    separator = declared[1] if declared else _separator(text[:200_000])
+    try:
+        rows = filled_rows(name, _split(_lines(text, separator), separator))
+    except csv.Error:
+        unpadded = re.sub(rf'" +(?=[{separator}\r\n]|\Z)', '"', text)
+        rows = filled_rows(
+            name, _with_bare_quotes(name, list(_lines(unpadded, separator)), separator)
+        )
+    return Grid(name, rows, decimal="." if separator in ", " else None)
+
+
+def _lines(text: str, separator: str) -> Iterable[str]:
+    lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="")
+    return (line.replace("\t", " ").strip() for line in lines) if separator == " " else lines
+
+
+def _split(lines: Iterable[str], separator: str, strict: bool = True) -> Iterator[Row]:
+    rows = csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    return (tuple(map(str.strip, row)) for row in rows)
+
+
+def _with_bare_quotes(name: str, lines: list[str], separator: str) -> Iterator[Row]:
+    """The rows, where some cells open with a quotation mark that is only part of their text."""
+    at, width, number = 0, 0, 0
+    while at < len(lines):
+        ahead, number = iter(range(at, len(lines))), number + 1
+        try:
+            row = next(_split((lines[i] for i in ahead), separator))
+            at = next(ahead, len(lines))
+        except csv.Error:
+            line, at = lines[at], at + 1
+            row = next(_split([line], separator, strict=False))
+            # A mark left open in the last cell is what a file that was cut short looks like.
+            cut = len(row) == width and line.count('"') % 2
+            row = row if len(row) == width else tuple(map(str.strip, line.split(separator)))
+            if cut or len(row) != width:
+                raise InputError(
+                    f"{name}, row {number}: a cell opens with a quotation mark and does not end "
+                    "with one. Close or remove the mark; if the file was cut short, export it anew."
+                ) from None
+        width = len(row) or width
+        yield row
+
+
+def _separator(sample: str) -> str:
+    def merit(separator: str) -> tuple[bool, int, int]:
+        top = itertools.islice(_split(_lines(sample, separator), separator, False), 2 * TOP)
+        rows = [row for row in top if any(row)]
+        width, alike = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
+        named = [row for row in rows if len(row) > 1 and not any(map(is_number, row))]
+        if separator == " ":  # spaces also stand inside names and dates
+            return any(len(row) == width and not row[0][:1].isdigit() for row in named), 0, 0
+        usual = max((sum(map(is_usual, row)) for row in named), default=0)
+        return width > 1 or usual > 0, min(usual, 2), alike * (width > 1)
+
+    head, *body = sample.strip().splitlines()[: 2 * TOP] or [""]
+    if (
+        not re.search(r"[,;|\t]", head)
+        and "," in sample
+        and all(map(is_number, filter(None, body)))
+    ):
+        return ";"  # one column, whose commas are part of its numbers
+    best = max("\t;|,", key=merit)
+    return best if merit(best)[0] else " " if merit(" ")[0] else ","
