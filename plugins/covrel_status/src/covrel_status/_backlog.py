@@ -14,14 +14,14 @@ from ._calendar import week_of
 _WEEKS = 12  # the pace is that of so many weeks, or of a quarter of the time if that is less
 _PARTS = 6  # of that time, whose scatter shows whether fixes come in batches
 _DRIFT = 0.5  # the spread of ln(coming pace / recent pace), beyond what counting explains
-_UNDATED = 0.1  # with a larger share of closings on unknown days, there is no pace
+_UNDATED = 0.1  # with this share of closings on unknown days, there is no pace
 
 
 @dataclass(frozen=True)
 class Backlog:
     """`open` defects, and how many were `opened` and `fixed` in the last `window` of time.
 
-    `fixed` is None if the days of closing are unknown. `cleared` is the first time at which none
+    `fixed` is None without closed defects and their days. `cleared` is the first time at which none
     is open, inf for never. It is None unless fixing keeps up.
     """
 
@@ -46,7 +46,7 @@ def backlog_of(future: Predictive, level: float) -> Backlog | None:
     now = data.lifetimes[np.isfinite(data.lifetimes)].max(initial=data.end)  # closings go on
     edges = np.linspace(now - window, now, _PARTS + 1)
     count, opened = int(np.isinf(ends).sum()), int(_within(starts, edges).sum())
-    if np.isnan(ends).sum() > _UNDATED * (len(ends) - count):
+    if np.isnan(ends).sum() >= _UNDATED * (len(ends) - count):  # also if none is closed
         return Backlog(count, window, opened, None, None)
     fixes = _within(ends, edges)
     keeps_up = count and fixes.sum() >= max(opened, 1)

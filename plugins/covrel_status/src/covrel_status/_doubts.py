@@ -38,7 +38,9 @@ def doubts_of(status: Status) -> list[Statement]:
     codes = {x.code for x in status._said}
     skipped = [*_TOO_FINE]
     if "growth.none" in codes:  # which says as much
-        skipped += ["remaining.borrowed", "release.far_ahead", "release.not_falling"]
+        skipped += ["remaining.borrowed", "release.not_falling"]
+    if status._borrowed:  # no date is offered as such
+        skipped.append("release.far_ahead")
     raised = [
         "fit.own_figures",
         *(_OF_THE_BACKLOG if status.backlog and status.backlog.open else ()),
@@ -60,8 +62,8 @@ def _gravity(doubt: Statement) -> int:
 def _no_growth(status: Status) -> str:
     basis = "how other releases went" if status._borrowed else "an assumption"
     return (
-        "Defects are not clearly slowing down. So what remains, and any date, rest on "
-        f"{basis}, not on these data. Test on, and promise no date yet."
+        "Over the whole test, defects are not clearly slowing down. So what remains, and any "
+        f"date, rest on {basis}, not on these data. Test on, and promise no date yet."
     )
 
 

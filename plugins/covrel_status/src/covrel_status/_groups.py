@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from covrel_core import Data, InputError, Statement, compare, run_all
 from covrel_core.cli import Groups, Job, Output
 from covrel_core.text import counted, level_name, listed, percent
@@ -19,7 +20,7 @@ from ._wording import day_asked, goal, ranged
 if TYPE_CHECKING:
     import pandas as pd
 
-_ROWS = 11  # the pooled one among them
+_ROWS = 10  # the pooled one among them
 _FEWEST = 10  # defects, for a row of its own
 _EMPTY = "(empty)"  # what --by calls the rows without a value
 _NAME_WIDTH = 22
@@ -33,7 +34,10 @@ class _Row:
     figures: dict[str, Any]
     values: dict[str, Any]
     cells: dict[str, Any]
-    about: tuple[Statement, Statement]
+    goal: str
+    ahead: str
+    day: str
+    borrowed: bool
     warnings: Sequence[Statement]
 
 
@@ -67,7 +71,7 @@ def status_by_group(groups: Groups, check: bool, **asked: Any) -> Output:
         "errors": {name: str(error) for name, error in errors.items()},
     }
     failed = sum(not x.figures["passed"] for x in rows.values())
-    sentences = [*_legend(groups, rows, small, empty)]
+    sentences = [*_legend(groups, [*rows.values()], small, empty, asked["level"])]
     if check:
         verdict = f"failed in {failed} of {len(rows)} rows" if failed else "passed in every row"
         sentences.append(Statement("release.check", f"Check: {verdict}."))
@@ -89,11 +93,12 @@ def _apart(groups: Groups) -> tuple[list[str], Job | None]:
     if not of_reports or any(x.clock.origin is None for x in every.values()):
         return list(every), None  # separate campaigns, which cannot be added up
     large = [name for name, data in every.items() if data.failures >= _FEWEST]
-    lately = max(x.end for x in every.values()) / 4
+    windows = max(x.end for x in every.values()) / np.array([4, 32])
 
     def busy(name: str) -> tuple[float, int]:
+        """The higher of two recent rates, so that a new component counts as well as an old one."""
         data = every[name]
-        return data.counts[data.times > data.end - lately].sum(), data.failures
+        return max(data.counts[data.times > data.end - x].sum() / x for x in windows), data.failures
 
     own = sorted(large, key=busy, reverse=True)[: rows - 1]
     if not own or len(every) + len(groups.errors) - len(own) < 2:
@@ -122,16 +127,10 @@ def _analysed(
         "chance": None if release["chance"] is None else percent(release["chance"]),
     }
     until = f", to {last_day(data, data.end + found.horizon)}" if data.clock.origin else ""
-    legend = (
-        f"Next is {duration(data, found.horizon)}{until}. In brackets, {level_name(found.level)} "
-        f"ranges. Chance is that the goal holds {day_asked(found)}."
-    )
-    about = (
-        Statement("release.goal", goal(found, goal_assumed(asked))),
-        Statement("run.legend", legend),
-    )
+    ahead = duration(data, found.horizon) + until
+    about = goal(found, goal_assumed(asked)), ahead, day_asked(found), found._borrowed
     grave = [x for x in found.warnings if x.code not in ("growth.none", "release.far_ahead")]
-    return _Row(found._row(), found.to_dict(), cells, about, grave)
+    return _Row(found._row(), found.to_dict(), cells, *about, grave)
 
 
 def _rank(row: _Row) -> tuple[float, float]:
@@ -152,21 +151,22 @@ def _shown(by: str, rows: Mapping[str, _Row]) -> pd.DataFrame:
 
 
 def _legend(
-    groups: Groups, rows: Mapping[str, _Row], small: Sequence[str], empty: Sequence[str]
+    groups: Groups, rows: Sequence[_Row], small: Sequence[str], empty: Sequence[str], level: float
 ) -> Iterator[Statement]:
-    none = f", {len(empty):,} of them without a defect" if empty else ""
-    size = counted(len(groups.jobs) + len(groups.errors), "group", 1)
-    yield Statement("data.found", f"Of {size}{none}, those with the most still to find come first.")
-    yield from next(iter(rows.values())).about
-    if small:
-        text = (
-            f"Pooled: those with under {_FEWEST} defects, and the quietest. --top N gives N rows."
-        )
-        yield Statement("run.legend", text)
-    if any(x.figures["growth"] != "growth" for x in rows.values()):
-        text = "? Not clearly slowing down, so this rests on how other releases went: a guess."
+    first, size = rows[0], counted(len(groups.jobs) + len(groups.errors), "group", 1)
+    rest = " The small and quiet are pooled (see --top)." * bool(small)
+    rest += f" {len(empty):,} had no defect." * bool(empty)
+    yield Statement("data.found", f"Of {size}, the most still to find come first.{rest}")
+    own = "" if all(x.goal == first.goal for x in rows) else " Give --mission: it differs by group."
+    yield Statement("release.goal", first.goal + own)
+    ahead = first.ahead if all(x.ahead == first.ahead for x in rows) else "each group's own horizon"
+    text = f"Next is {ahead}. In brackets, {level_name(level)} ranges."
+    yield Statement("run.legend", f"{text} Chance is that the goal holds {first.day}.")
+    if any(x.figures["growth"] != "growth" for x in rows):
+        basis = " from how other releases went" * any(x.borrowed for x in rows)
+        text = f"? Not clearly slowing down, so this is only a guess{basis}."
         yield Statement("remaining.borrowed", text, "doubt")
-    marks = "* has a warning. " * any(x.warnings for x in rows.values())
+    marks = "* has a warning. " * any(x.warnings for x in rows)
     text = f"{marks}More on one group: give --where {groups.by}=NAME in place of --by."
     yield Statement("run.more", text)
 

@@ -22,6 +22,12 @@ class Growth:
     before: float = 0
     adjusted: bool = False
 
+    @property
+    def lately(self) -> int:
+        """1 for a rise and -1 for a fall, where it is more than chance would make of two counts."""
+        clear = (self.latest - self.before) ** 2 > 4 * (self.latest + self.before)
+        return int(np.sign(self.latest - self.before)) * clear
+
 
 def growth_of(data: Data) -> Growth:
     worked = ordinary(data)

@@ -62,7 +62,10 @@ def change_in(comparison: Comparison, asked: Mapping[str, Any]) -> Earlier | Non
 
 
 def record_of(comparison: Comparison, length: float, asked: Mapping[str, Any]) -> list[Earlier]:
-    """Quick forecasts over the last stretches of about this `length`, the earliest first."""
+    """Quick forecasts over the last stretches of about this `length`, the earliest first.
+
+    A stretch with idle time in it is no test of a forecast, and is left out.
+    """
     found: list[Earlier] = []
     data, end = comparison.data, comparison.data.end
     # The default forecaster leans so little on the models that one serves, in a tenth of the time.
@@ -72,9 +75,10 @@ def record_of(comparison: Comparison, length: float, asked: Mapping[str, Any]) -
     for _ in range(_CHECKS):
         if (then := as_of(data, end - length)) is None:
             break
-        with suppress(InputError):  # as in `change_in`
-            fits = compare(then, [_QUICK], []) if quick else _refitted(comparison, then)
-            found.insert(0, _earlier(data, fits, end, asked))
+        if not any(start < end and then.end < stop for start, stop in data.idle):
+            with suppress(InputError):  # as in `change_in`
+                fits = compare(then, [_QUICK], []) if quick else _refitted(comparison, then)
+                found.insert(0, _earlier(data, fits, end, asked))
         end = then.end
     return found
 

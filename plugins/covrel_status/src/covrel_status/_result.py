@@ -81,6 +81,7 @@ class Status:
 
     def _row(self) -> dict[str, Any]:
         row = {"as_of": self._as_of, "found": self.data.failures, "growth": self.growth}
+        row["horizon"] = self.horizon
         for name, figures in (("next", self.next), ("remaining", self.remaining)):
             columns = (name, f"{name}_lower", f"{name}_upper")
             row |= zip(columns, _limits(figures).values(), strict=True)

@@ -18,7 +18,9 @@ from ._result import Status
 def sentences(status: Status, growth: Growth, goal_assumed: bool) -> Iterator[Statement]:
     data = status.data
     until = f", up to {last_day(data, data.end)}" if data.clock.origin else ""
-    found = f"{counted(data.failures, 'defect', 1)} in {duration(data, data.end)}{until}"
+    # As failure times, an export's first report starts the clock and is not counted.
+    since = " after the first report" * (data.kind == "times" and data.lifetimes is not None)
+    found = f"{counted(data.failures, 'defect', 1)} in {duration(data, data.end)}{since}{until}"
     yield Statement("data.source", _read(data))
     yield Statement("data.found", f"Found: {found}.")
     yield Statement("growth.verdict", _slowing(data, growth))
@@ -43,14 +45,24 @@ def whole(defects: float) -> str:
     return "no limit" if math.isinf(defects) else amount(round(defects, 0))
 
 
+def _limits(figures: Prediction) -> str:
+    if math.isinf(figures.lower):
+        return "they never run out"
+    return span(figures.lower, figures.upper) if figures.upper else "0"
+
+
 def ranged(figures: Prediction) -> str:
     """Such as "12 (5 to 21)"."""
-    return f"{whole(figures.estimate)} ({span(figures.lower, figures.upper)})"
+    return f"{whole(figures.estimate)} ({_limits(figures)})"
+
+
+def _roughly(defects: float) -> str:
+    return "about " * math.isfinite(defects) + whole(defects)
 
 
 def _about(figures: Prediction, level: float) -> str:
-    middle = "about " * math.isfinite(figures.estimate) + whole(figures.estimate)
-    return f"{middle} ({level_name(level)} range: {span(figures.lower, figures.upper)})"
+    named = f"{level_name(level)} range: " * math.isfinite(figures.lower)
+    return f"{_roughly(figures.estimate)} ({named}{_limits(figures)})"
 
 
 def _read(data: Data) -> str:
@@ -66,11 +78,11 @@ def _slowing(data: Data, growth: Growth) -> str:
     if growth.verdict is None:
         return "Slowing down: too early to tell."
     answer = {
-        "growth": "yes" if growth.latest <= growth.before else "overall, but not lately",
-        "no trend": "not clearly",
-        "decay": "no" if growth.latest >= growth.before else "not overall",
+        "growth": "overall, but not lately" if growth.lately > 0 else "yes",
+        "no trend": "only lately" if growth.lately < 0 else "not clearly",
+        "decay": "only lately" if growth.lately < 0 else "no",
     }[growth.verdict]
-    apart = " (pauses and spikes apart)" * growth.adjusted
+    apart = ", without pauses or spikes" * growth.adjusted
     return (
         f"Slowing down: {answer}. {growth.latest:,.0f} came in the last "
         f"{_stretch(data, growth.window)}, and {growth.before:,.0f} in as long before{apart}."
@@ -101,7 +113,7 @@ def goal(status: Status, assumed: bool) -> str:
     data, release = status.data, status.release
     words = {
         "reliability": lambda x: (
-            f"a {level_name(x)} chance of {duration(data, release['mission'])} without a failure"
+            f"{level_name(x)} chance of no failure in {duration(data, release['mission'])}"
         ),
         "intensity": lambda x: f"at most {counted(x, 'defect', 6)} per {data.clock.unit}",
         "remaining": lambda x: f"at most {counted(x, 'defect', 6)} still to find",
@@ -137,7 +149,8 @@ def _dates(status: Status) -> str:
     if not release["targets"]:
         lower, upper = (when(data, release[side] or likely) for side in ("lower", "upper"))
         return f"Cheapest release: {date} ({level_name(status.level)} range: {lower} to {upper})."
-    text = f"{'Likely met' if release['lifecycle'] is None else 'Release'}: {date}."
+    text = f"Likely met: {'already' if likely == data.end else date}."
+    text = text if release["lifecycle"] is None else f"Release: {date}."
     if safe is None:
         return text
     sure = level_name((1 + status.level) / 2)
@@ -151,7 +164,7 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
         yield Statement("backlog.open", "Open: none.")
         return
     if backlog.fixed is None:
-        text = f"Open: {backlog.open:,}. For the pace of fixing, export the closing dates too."
+        text = f"Open: {backlog.open:,}. The pace of fixing needs closed reports, with their dates."
         yield Statement("backlog.open", text)
         return
     pace = f"{backlog.fixed:,} were closed and {backlog.opened:,} opened"
@@ -174,11 +187,10 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
 def _change(status: Status, then: Earlier) -> Iterator[Statement]:
     data, expected = status.data, then.expected
     against = "within" if then.held else "above" if then.came > expected.upper else "below"
-    limits = span(expected.lower, expected.upper) if expected.upper else "0"
-    text = f"{then.came:,} came, {against} the {limits} that we would have expected."
+    text = f"{then.came:,} came, {against} the {_limits(expected)} that we would have expected."
     stretch = duration(data, then.end - then.time)
     yield Statement("forecast.change", f"Last {stretch.removeprefix('1 ')}: {text}")
-    before = [f"about {whole(then.remaining.estimate)} still to find"] if then.remaining else []
+    before = [f"{_roughly(then.remaining.estimate)} still to find"] if then.remaining else []
     if then.release is not None and not status._borrowed:
         date = "already" if then.release == then.time else when(data, then.release)
         before.append(
