@@ -81,7 +81,9 @@ def components(export, slowing):
 def test_groups_are_ranked_and_the_small_are_pooled(components):
     found = run_json("status", components, "--by", "Component", *QUICK)
     rows = {row["name"]: row for row in found["results"]}
-    assert list(rows) == ["hot", "ui, web", "calm", "(3 others)"]
+    *own, last = rows
+    assert (own[0], set(own), last) == ("hot", {"hot", "ui, web", "calm"}, "(3 others)")
+    assert own == sorted(own, key=lambda name: -rows[name]["remaining"]["estimate"])
     assert sorted(found["pooled"]) == ["few", "fewer", "one"]
     for name, where in (("calm", "calm"), ("(3 others)", "few,fewer,one")):
         alone = run_json("status", components, "--where", f"Component={where}", *QUICK)

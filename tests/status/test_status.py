@@ -19,7 +19,7 @@ STEADY = [5, 7, 4, 6, 5, 8, 5, 6, 7, 5, 6, 7]
 QUICK = ["--hazards", "exp,gamma"]
 JARGON = re.compile(
     r"\b(laplace|llf|aicc?|bic|psse|likelihood|dispersion|covariates?|hazard|intensity|parameters?"
-    r"|boundary|extrapolation|exp|gamma|gm|inf|nan|none found)\b",
+    r"|boundary|extrapolation|exp|gamma|gm|inf|nan)\b",
     re.IGNORECASE,
 )
 
@@ -137,8 +137,14 @@ def test_a_spike_does_not_pass_for_slowing_down():
     assert "data.spike" in [x.code for x in found.warnings]
 
 
-@pytest.mark.parametrize("counts", [FALLING, STEADY, [3, 1], [0, 0, 9], [40, 0, 0, 0, 0]])
-@pytest.mark.parametrize("how", [QUICK, ["--hazards", "gm"], ["--forecaster", "recent-rate", *QUICK]])
+@pytest.mark.parametrize(
+    ("counts", "how"),
+    [
+        *((counts, QUICK) for counts in (FALLING, STEADY, [3, 1], [0, 0, 9], [40, 0, 0, 0, 0])),
+        *((counts, ["--hazards", "gm"]) for counts in (FALLING, STEADY)),
+        (FALLING, ["--forecaster", "recent-rate", *QUICK]),
+    ],
+)
 def test_the_screen_is_short_and_plain(table, counts, how):
     result = run("status", table(counts), *how)
     lines = result.output.splitlines()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from covrel_core import Data, InputError, Statement, compare, run_all
+from covrel_core import Data, InputError, NoFailuresError, Statement, compare, run_all
 from covrel_core.cli import Groups, Job, Output
 from covrel_core.text import counted, level_name, listed, percent
 
@@ -59,7 +59,7 @@ def status_by_group(groups: Groups, check: bool, **asked: Any) -> Output:
     if not (rows := {name: x for name, x in found.items() if isinstance(x, _Row)}):
         raise next(iter(errors.values()))
     unread = {name: x for name, x in groups.errors.items() if name not in small}
-    empty = [name for name, x in unread.items() if getattr(x, "no_failures", False)]
+    empty = [name for name, x in unread.items() if isinstance(x, NoFailuresError)]
     errors |= {name: x for name, x in unread.items() if name not in empty}
     rows = dict(sorted(rows.items(), key=lambda x: (x[0] == pool, _rank(x[1]))))
     table = pd.DataFrame([x.figures for x in rows.values()], pd.Index(rows, name="name"))
