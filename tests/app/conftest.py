@@ -69,7 +69,7 @@ class User:
         own = (address, "data:", "blob:")
         page.on("request", lambda request: request.url.startswith(own) or fault(request.url))
         page.goto(address)
-        self.find(".welcome, .view").wait_for()
+        self.find(".welcome, .view, .pending").wait_for()
 
     def find(self, selector):
         return self.page.locator(".tab-pane.active").locator(selector)
@@ -129,8 +129,13 @@ class User:
         arguments = shlex.split(line)[1:]
         printed = run_json(*arguments)
         assert printed["sentences"]
-        for kind in ("warnings", "sentences", "doubts"):
-            assert self.find(f".{kind} li").all_text_contents() == printed[kind]
+        expected = {kind: [] for kind in ("warning", "note", "doubt")}
+        for x in printed["statements"]:
+            shown = x["text"] in (*printed["warnings"], *printed["sentences"], *printed["doubts"])
+            if shown and x["code"] not in ("fit.estimates", "fit.mtbf"):  # a table and a plot here
+                expected[x["severity"]].append(x["text"])
+        for kind, texts in zip(("warnings", "sentences", "doubts"), expected.values(), strict=True):
+            assert self.find(f".{kind} li").all_text_contents() == texts
         if table:
             assert self.download("CSV", table).decode() == run(*arguments, "--format", "csv").stdout
         assert not self.find(".picture p").all_text_contents()  # in place of a plot
@@ -155,4 +160,7 @@ def visit(browser, tmp_path, monkeypatch):
 
 @pytest.fixture
 def user(visit, address):
-    return visit(address)
+    """One who starts on the Data tab, where nothing is fitted unasked."""
+    found = visit(address)
+    found.tab("Data")
+    return found

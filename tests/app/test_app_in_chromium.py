@@ -1,10 +1,12 @@
 """The app as its users meet it. Every result is checked by running the command line shown."""
 
+import datetime
 import io
 import json
 import os
 import re
 import shlex
+import zipfile
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -195,8 +197,45 @@ def test_a_tracker_export_is_filtered_binned_and_backtested(user):
     user.sees(f"covrel backtest {data} --hazards gm,dss", "Backtest")
 
 
+def test_it_opens_on_the_status_of_joined_pages_and_takes_a_timesheet(visit, serve, tmp_path):
+    head, *rows = example("tracker").read_text().splitlines(keepends=True)
+    Path("a.csv").write_text("".join([head, *rows[:150]]))
+    Path("b.csv").write_text("".join([head, *rows[150:]]))
+    Path("my.toml").write_text(
+        'data = ["a.csv", "b.csv"]\njoin = true\nhazards = "exp,dss"\nshare = 0.9\n'
+    )
+    with serve("--config", "my.toml") as address:
+        user = visit(address)
+        user.type("--on", "2025-12-01")
+        line = "covrel status a.csv b.csv --join --hazards exp,dss --share 0.9 --on 2025-12-01"
+        assert user.sees(line)["found"] == cr.read("example:tracker").failures
+        assert b"Planned: 2025-12-01" in user.download("SVG", "Status")
+
+        user.tab("Data")
+        with zipfile.ZipFile("pages.zip", "w") as archive:
+            archive.write("b.csv")
+        user.page.set_input_files("#upload", ["a.csv", "pages.zip"])
+        expect(user.find(".command code")).to_have_text("covrel trend a.csv pages.zip --join")
+        days = [datetime.date(2025, 1, 6) + datetime.timedelta(day) for day in range(245)]
+        Path("hours.csv").write_text("Date,Testing\n" + "".join(f"{x},{x.day}\n" for x in days))
+        user.upload("hours.csv", to="#hours")
+        user.type("--idle", "2025-03-03..2025-03-09")
+        line = "covrel trend a.csv pages.zip --join --hours hours.csv --idle 2025-03-03..2025-03-09"
+        assert user.sees(line)["data"]["covariates"] == ["Testing"]
+        assert not user.field("--hours").count()  # no box for a path
+        user.page.close()
+
+
+def test_only_an_upload_is_read(user, tmp_path):
+    path = tmp_path / example("weekly")
+    sent = [{"name": "weekly.csv", "datapath": str(path)}]
+    user.page.evaluate("sent => Shiny.setInputValue('upload', sent)", sent)
+    expect(user.page.locator(".shiny-notification")).to_contain_text("did not arrive")
+    assert path.exists()
+
+
 PLUGIN = '''
-import os, time
+import os, pathlib, time
 import pandas as pd
 from covrel_core import Answer, Probability, Problem, discrete_hazard, hookimpl
 
@@ -207,7 +246,7 @@ def patient(i, b):
         time.sleep(0.02)
     return b + 0 * i
 
-def double(fit, amount: float = 1):
+def double(fit, amount: float = 1, notes: pathlib.Path | None = None):
     return Answer(pd.DataFrame({"twice": [2 * amount]}), [f"Twice that is {2 * amount:g}."])
 
 @hookimpl
@@ -255,6 +294,7 @@ def test_starting_options_plugins_and_a_long_fit_beside_another_tab(visit, serve
         one.tab("Decide")
         one.choose("view", "solve double")
         one.type("--amount", "21")
+        assert not one.field("--notes").count()  # a visitor names no file of the server's
         expect(one.find(".sentences")).to_have_text("Twice that is 42.")
         expect(one.find(".command code")).to_have_text(re.compile("^covrel solve double exa"))
         for tab in (one, other):

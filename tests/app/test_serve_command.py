@@ -39,6 +39,10 @@ def test_options_need_data():
     assert "need DATA" in refusal("serve", "--hazards", "gm")
 
 
+def test_several_files_must_be_pages():
+    assert "--join" in refusal("serve", "example:weekly", "example:daily")
+
+
 def test_a_port_in_use():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

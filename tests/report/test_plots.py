@@ -13,6 +13,7 @@ import pytest
 from covrel_forecast import backtest, forecast
 from covrel_gof_builtin import trend
 from covrel_report import plots
+from covrel_status import status
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
@@ -123,11 +124,34 @@ def test_a_band_without_an_upper_limit_says_so(weekly, cumulative):
     assert "runs past the top" in ax.collections[0].get_label()
 
 
-def test_backtest_draws_each_method(weekly):
+def test_backtest_draws_every_installed_forecaster(weekly):
     found = backtest(weekly.best, cuts=2)
     ax = drawn(plots.backtest, found)
-    for method, rows in found.cases().groupby("method"):
-        assert line(ax, method.capitalize())[:, 1] == pytest.approx(rows["estimate"])
+    for name in cr.available("forecasters"):
+        rows = found.cases().query("forecaster == @name")
+        assert line(ax, name)[:, 1] == pytest.approx(rows["estimate"])
+
+
+@pytest.mark.parametrize("hazards", [["exp", "dss"], ["exp"]])
+def test_the_status_picture_holds_the_forecast_and_the_dates_of_the_goal(dated, hazards):
+    fits, data = cr.compare(dated.data, hazards, []), dated.data
+    found = status(fits, share=0.9, on="2025-12-01", level=0.8, history=False)
+    ax = drawn(plots.status, found)
+    day, total = line(ax, "Expected")[-1]
+    ahead = forecast(fits, 1, step=day - date2num(data.clock.date(data.end)), level=0.8).total
+    assert total - data.failures == pytest.approx(ahead.estimate, rel=1e-4)
+    top = ax.collections[-1].get_paths()[0].vertices[:, 1].max()
+    assert top - data.failures == pytest.approx(ahead.upper, abs=1)
+    marks = [line(ax, label)[0, 0] for label in ("Goal likely", "Safe", "Planned: 2025-12-01")]
+    dates = [found.release["date"], found.release["latest"], found.release["planned"]["date"]]
+    assert marks == pytest.approx(date2num(dates), abs=0.01)
+
+
+def test_the_reliability_of_a_comparison_goes_on_by_its_prediction(weekly):
+    ax = drawn(plots.reliability, weekly, mission=1)
+    times, chances = line(ax, "Predicted").T
+    assert chances == pytest.approx(cr.predict(weekly).reliability(1, times).mean(axis=0))
+    assert line(ax, weekly.best.label)[-1, 0] == weekly.data.end
 
 
 def test_allocation_plots(weekly):
@@ -204,6 +228,7 @@ def test_without_axes_a_plot_makes_a_pyplot_figure(weekly):
     ("command", "title"),
     [
         ("fit --estimator ecm", "Path of ecm"),
+        ("status", "Expected"),
         ("trend", "Running mean"),
         ("forecast", "Forecast of each step"),
         ("backtest --cuts 1", "What then happened"),

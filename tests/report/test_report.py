@@ -1,5 +1,7 @@
 """The report agrees with the commands, stands alone, and keeps users' text as text."""
 
+import codecs
+import html
 import io
 import re
 import shlex
@@ -10,14 +12,17 @@ from html.parser import HTMLParser
 import covrel_core as cr
 import openpyxl
 import pytest
+from covrel_forecast import forecast
 from covrel_report import report
 from pypdf import PdfReader
-from support import refusal, run, run_json, shared
+from support import plugged, refusal, run, run_json, shared
 
 MODELS = ["example:weekly", "--hazards", "gm,nb2", "--covariates", "testing,review"]
 FORECAST = ["--horizon", "5", "--level", "0.8"]
 ALLOCATE = ["--budget", "30", "--costs", "review=2"]
 RELEASE = ["--cost-test", "100", "--cost-field", "800", "--cost-time", "300"]
+
+ELSEWHERE = ("fit.estimates", "fit.mtbf", "run.more")  # in a table, or for a terminal
 
 
 class Page(HTMLParser):
@@ -26,7 +31,7 @@ class Page(HTMLParser):
         self.tags, self.attributes, self.texts = set(), [], []
         self.feed(content.decode())
         self.text = " ".join(" ".join(self.texts).split())
-        self.first_screen = self.text.split("Ranges in brackets")[0]
+        self.first_screen = self.text.split("Orange marks")[0]
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
@@ -51,6 +56,18 @@ def column(rows, name):
     return [row[index].value for row in rows[1:]]
 
 
+def answers(book):
+    summary = book["Summary"]
+    return dict(zip(column(summary, "question"), column(summary, "answer"), strict=True))
+
+
+def cards(content):
+    """Each question of the first screen: whether it is marked for care, and its sentences."""
+    pattern = r'<div( class="caution")?>\s*<dt>(.*?) <strong>.*?<dd>(.*?)</dd>'
+    found = re.findall(pattern, content.decode(), re.DOTALL)
+    return {question: (bool(marked), html.unescape(text)) for marked, question, text in found}
+
+
 @pytest.fixture(scope="module")
 def full(tmp_path_factory):
     path = tmp_path_factory.mktemp("report") / "full.html"
@@ -62,21 +79,23 @@ def full(tmp_path_factory):
 @pytest.mark.parametrize(
     ("command", "on_top"),
     [
-        (["trend"], 1),
-        (["forecast", *FORECAST], 2),
-        (["backtest", "--level", "0.8"], 2),
+        (["status", *FORECAST, *RELEASE], None),
+        (["trend"], 0),
+        (["forecast", *FORECAST], 0),
+        (["backtest", "--level", "0.8"], 0),
         (["allocate", *ALLOCATE, "--level", "0.8"], 2),
-        (["release", *RELEASE, "--level", "0.8"], 2),
-        (["fit"], 0),
+        (["release", *RELEASE, "--level", "0.8"], 0),
+        (["fit", "--level", "0.8"], 0),
     ],
 )
-def test_it_says_all_that_each_command_says_and_the_answers_first(full, command, on_top):
+def test_it_says_all_that_each_command_says_and_the_status_first(full, command, on_top):
     said, page = run_json(command[0], *MODELS, *command[1:]), Page(full)
-    for sentence in said["sentences"][:on_top]:
+    codes = {x["text"]: x["code"] for x in said["statements"]}
+    sentences = [x for x in said["sentences"] if codes[x] not in ELSEWHERE]
+    for sentence in (*said["warnings"], *sentences[:on_top]):
         assert sentence in page.first_screen
-    for sentence in (*said["sentences"], *said["doubts"]):
-        assert sentence in page.text or sentence.startswith("Estimates of")  # a table there
-    assert "Shipping now" not in page.first_screen
+    for sentence in (*sentences, *said["doubts"]):
+        assert sentence in page.text
 
 
 def test_the_page_loads_nothing_and_its_references_resolve(full):
@@ -124,30 +143,65 @@ def test_the_workbook_has_full_numbers_and_no_formula(awkward):
 def test_dated_data_get_a_date(dated):
     date = cr.solve("release", dated, intensity=0.1)["date"]
     book = sheets(report(dated, "xlsx", intensity=0.1))
-    assert column(book["Summary"], "answer")[-1].endswith(f"{date:%Y-%m-%d}")
+    assert answers(book)["When can we release?"].endswith(f"{date:%Y-%m-%d}")
     assert column(book["Release"], "date")[-1] == date
 
 
 def test_without_growth_no_answer_is_confident():
     rising = cr.compare(cr.Counts([1, 2, 2, 4, 3, 6, 7, 6, 9, 12]), ["exp", "power-law"])
     content = report(rising, reliability=0.9)
-    text = Page(content).first_screen
-    assert "No, it is falling" in text
-    assert "no upper limit" in text
-    assert "The target is never reached" in text
+    assert "No, it is falling" in Page(content).first_screen
+    for question in ("When can we release?", "How many defects are left?"):
+        assert cards(content)[question][0]
+    assert "Safe:" not in Page(content).first_screen  # in the picture
     assert not re.search(r"\b(nan|inf)\b", Page(content).text, re.IGNORECASE)
 
 
-def test_doubt_about_a_decision_stands_beside_it(weekly):
-    text = Page(report(weekly.ranked(), "html", reliability=0.99999, budget=5)).first_screen
-    assert "not sure" in text.split("Where should the effort go?")[1].split("When should")[0]
-    assert "When should we release? Perhaps at time" in text
+@pytest.fixture
+def unplotted(monkeypatch):
+    monkeypatch.setattr("covrel_report._document.Picture.drawn", lambda *_: "")
+
+
+@pytest.mark.parametrize("topic", ["remaining", "weather"])
+def test_the_warning_of_a_plugin_takes_part(dated, unplotted, topic):
+    warning = cr.Statement(f"{topic}.mine", "The lab was flooded.", "warning")
+    with plugged(measures=[cr.DataCheck("flood", lambda data: warning)]):
+        content = report(dated)
+    assert Page(content).first_screen.count(warning) == 1
+    marked, text = cards(content)["How many defects are left?"]
+    assert (marked, warning in text) == (topic == "remaining",) * 2
+    assert cards(content)["When can we release?"][0]
+
+
+def test_rewording_moves_no_sentence_and_changes_no_colour(unplotted, monkeypatch):
+    data = cr.Counts([9, 8, 6, 7, 4, 30, 3, 2, 2, 1], covariates={"E": [3, 4] * 5})
+    before = cards(report(cr.compare(data, ["gm", "exp"]), budget=4))
+    make = cr.Statement.__new__
+
+    def reworded(cls, code, text, severity="note"):
+        return make(cls, code, codecs.encode(text, "rot13"), severity)
+
+    monkeypatch.setattr(cr.Statement, "__new__", reworded)
+    after = cards(report(cr.compare(data, ["gm", "exp"]), budget=4))
+    assert {marked for marked, _ in before.values()} == {True, False}
+    assert [(q, marked, len(text)) for q, (marked, text) in after.items()] == [
+        (q, marked, len(text)) for q, (marked, text) in before.items()
+    ]
+    assert all(after[question] != before[question] for question in before)
+
+
+def test_the_chosen_forecaster_and_goals_reach_every_part(dated):
+    inputs = {"forecaster": "best-model", "remaining": 5, "on": "2025-12-01"}
+    book, answer = sheets(report(dated, "xlsx", **inputs)), cr.solve("release", dated, **inputs)
+    assert column(book["Release"], "chance") == pytest.approx(list(answer.rows["chance"]))
+    own = forecast(dated, forecaster="best-model").table()["estimate"]
+    assert column(book["Forecast"], "estimate") == pytest.approx(list(own))
+    assert column(book["Backtest"], "forecaster")[0] == "best-model"
 
 
 def test_parts_that_cannot_be_computed_are_sentences():
     text = pdf_text(report(cr.compare(cr.Counts([5, 2, 1]), ["gm"]), "pdf"))
     assert "too few for a backtest" in text
-    assert "When should we release?" not in text
 
 
 def test_data_that_no_model_fits_get_no_report():
@@ -192,7 +246,7 @@ def test_bad_arguments_in_python(weekly):
 
 def test_a_real_tracker_export():
     comparison = cr.compare(cr.read(shared("data/trackers/bugzilla_httpd.csv")), ["exp"], [])
-    assert "3,984 failures in 5,147 days from 2002-03-17" in pdf_text(report(comparison, "pdf"))
+    assert "3,984 defects" in pdf_text(report(comparison, "pdf"))
 
 
 def test_loading_the_plugin_imports_nothing_heavy():
@@ -202,13 +256,12 @@ def test_loading_the_plugin_imports_nothing_heavy():
 
 
 @pytest.mark.parametrize("command", [("allocate", "--budget", 5), ("release", "--intensity", 1)])
-def test_the_warnings_of_a_decision_stand_beside_it(command, tmp_path):
+def test_the_warnings_of_a_decision_are_on_the_first_screen(command, tmp_path, unplotted):
     relapse = [40, 34, 30, 24, 20, 17, 13, 11, 9, 7, 6, 4, 4, 3, 2, 2, *[0] * 20, 3, 4, 3, 4]
     data, page = tmp_path / "a.csv", tmp_path / "a.html"
     cr.Counts(relapse, covariates={"E": [3, 4, 4, 3] * 10}).table().to_csv(data, index=False)
     name, *options = *command, "--hazards", "gm"
     warnings = run_json(name, data, *options)["warnings"]
-    assert len(warnings) == (2 if name == "allocate" else 1)
     assert run("report", data, *options, "-o", page).exit_code == 0
-    decision = Page(page.read_bytes()).first_screen.split("Did earlier forecasts hold?")[1]
-    assert all(warning in decision for warning in warnings)
+    assert warnings
+    assert all(warning in Page(page.read_bytes()).first_screen for warning in warnings)

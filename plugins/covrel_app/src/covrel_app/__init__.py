@@ -3,7 +3,7 @@
 import click
 from covrel_core import hookimpl
 
-from ._serve import ServeCommand
+from ._serve_command import ServeCommand
 
 __all__: list[str] = []
 

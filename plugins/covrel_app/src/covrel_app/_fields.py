@@ -13,7 +13,7 @@ from typing import Any, Self
 
 from htmltools import Tag, TagChild, tags
 
-from ._commands import Arguments
+from ._options import Arguments
 
 Words = tuple[str, ...]
 
@@ -49,6 +49,10 @@ class Field:
     def starting(self, value: Any) -> Self:
         """With the parsed value of its option as its first state, unless that is None."""
         return self if value is None else replace(self, initial=(word(value),))
+
+    def allows(self, words: Words) -> bool:
+        """Whether its control could have sent these words."""
+        return len(words) == len(self.initial)
 
     def arguments(self, words: Words) -> Arguments:
         value = words[0].strip()
@@ -131,6 +135,9 @@ class Choice(Field):
             return super().starting(value)
         return replace(self, initial=(value,), choices=(*self.choices, (value, value)))
 
+    def allows(self, words: Words) -> bool:
+        return len(words) == 1 and words[0] in dict(self.choices)
+
     def arguments(self, words: Words) -> Arguments:
         return ((self.flag, words[0]),) if words[0] and words != self.default else ()
 
@@ -155,6 +162,9 @@ class Ticks(Field):
         names = [known.get(name.lower(), name) for name in value or {"none"} & set(known)]
         strays = tuple((name, name, "") for name in names if name.lower() not in known)
         return replace(self, initial=tuple(names), choices=self.choices + strays)
+
+    def allows(self, words: Words) -> bool:
+        return set(words) <= {value for value, *_ in self.choices}
 
     def arguments(self, words: Words) -> Arguments:
         return () if set(words) == set(self.default) else ((self.flag, ",".join(words) or "none"),)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,9 +11,9 @@ import click
 import covrel_core as cr
 from covrel_core import cli
 
-from . import _commands
+from . import _options
 from ._fields import Choice, Field, Lines, Numbers, Switch, Ticks, word
-from ._steps import TABLE_READER, Outline
+from ._read_and_fit import TABLE_READER, Outline
 
 _LABELS = {
     "first": "Use the first rows",
@@ -44,12 +44,17 @@ _LABELS = {
     "lifecycle": "Life cycle",
     "reliability": "Reliability target",
     "intensity": "Intensity target",
+    "share": "Share of defects to find",
+    "remaining": "Most defects left",
+    "on": "Planned day",
+    "start": "Date of the start",
+    "idle": "Idle dates or rows",
 }
 _COLUMNS = ("time", "count", "cumulative", "failure_times", "gaps", "created")
 _SPELLING = ("header", "decimal", "date_order", "encoding")
-_OFTEN_USED = ("bin", "where", "since", "until")
+_OFTEN_USED = ("bin", "where", "since", "until", "idle")
 _FOLDED = "Columns and rows"
-_NUMERIC = ("number", "integer", "float")
+_NUMERIC = ("number", "integer", "float", "chance")
 _CHOSEN = ("", "automatic")
 
 
@@ -60,6 +65,10 @@ def field_of(option: click.Option, names: Sequence[str] = (), **settings: Any) -
     text = (option.help or "").removesuffix(" May be repeated.")
     settings = {"help": "" if text.lower() == f"the {head[1].lower()}." else text} | settings
     default = option.default if isinstance(option.default, str | int | float) else None
+    if name == "forecaster":
+        return Choice(
+            *head, (("", "default"), *((x, x) for x in cr.available("forecasters"))), **settings
+        )
     if option.is_flag or isinstance(option.type, click.Choice):
         state = ("on" * bool(default) if option.is_flag else word(default),)
         settings = {"initial": state, "default": state} | settings
@@ -96,23 +105,32 @@ def source(sheets: Sequence[str]) -> list[Field]:
 
 def first_rows() -> Field:
     text = "To see what the models would have said earlier."
-    return field_of(_commands.shared_options()["first"], placeholder="all", help=text)
+    return field_of(_options.shared_options()["first"], placeholder="all", help=text)
+
+
+def _inputs(function: Callable[..., object]) -> list[str]:
+    return list(inspect.signature(function).parameters)[1:]
+
+
+def own_to(reader: str) -> list[str]:
+    """The options of a plugin's reader."""
+    found = cr.available("readers").get(reader)
+    return _inputs(found.function) if found else []
 
 
 def reading(outline: Outline) -> list[Field]:
     """The options of the file's own reader."""
-    shared = _commands.shared_options()
-    takes = {
-        name: list(inspect.signature(reader.function).parameters)[1:]
-        for name, reader in cr.available("readers").items()
-    }
-    general = {"sheet", "first", "reader", *_SPELLING, *_commands.MODEL_OPTIONS}
-    if outline.reader in takes:
-        names = [name for name in takes[outline.reader] if name not in general]
+    shared = _options.shared_options()
+    readers = cr.available("readers")
+    general = {"sheet", "first", "reader", *_SPELLING, *_options.MODEL_OPTIONS}
+    plain = outline.reader not in readers
+    if plain:
+        theirs = {name for reader in readers for name in own_to(reader)} - {"where"}
+        names = [name for name in shared if name not in theirs]
     else:
-        theirs = {name for taken in takes.values() for name in taken} - {"where"}
-        names = [name for name in shared if name not in general | theirs]
-    plain = outline.reader not in takes
+        steps = [getattr(step, "data", None) for step in cr.available("converters").values()]
+        names = own_to(outline.reader) + [name for x in steps if x for name in _inputs(x)]
+    names = [x for x in names if x not in general and not _options.names_a_file(shared[x])]
     fields = [first_rows()]
     for name in sorted(names, key=lambda name: name != "bin"):
         blank = {"placeholder": "nothing: use failure times"} if name == "bin" else {}
@@ -151,7 +169,7 @@ def ticked_hazards(data: cr.Data, options: Mapping[str, Any]) -> list[str]:
 
 def models(data: cr.Data, saved: Mapping[str, Any], start: Mapping[str, Any]) -> list[Field]:
     """`saved` are the options of a saved analysis, which hold unless others are given."""
-    shared, usual = _commands.shared_options(), inspect.signature(cr.compare).parameters
+    shared, usual = _options.shared_options(), inspect.signature(cr.compare).parameters
     choices = tuple((hazard.name, hazard.title, str(hazard.family)) for hazard in hazards(data))
     default = ticked_hazards(data, saved)
     initial = ticked_hazards(data, start) if {"hazards", "family"} & set(start) else default
@@ -183,7 +201,7 @@ def holdout(saved: Mapping[str, Any]) -> Field:
     state = (word(saved.get("holdout")),)
     blank = state[0] or "the last tenth"
     text = "Left out of a second fit, which PSSE and PMSE then score on them."
-    option = _commands.shared_options()["holdout"]
+    option = _options.shared_options()["holdout"]
     return field_of(option, initial=state, default=state, placeholder=blank, help=text)
 
 
@@ -196,7 +214,7 @@ def rankings() -> dict[str, cr.Ranking]:
 def rank_by(options: Mapping[str, Any], saved: bool) -> Field:
     critics = list(dict.fromkeys(item.name for item in rankings().values()))
     choices = [("", "default")] * (not saved) + [
-        (name, name) for name in (*critics, *_commands.measures())
+        (name, name) for name in (*critics, *_options.measures())
     ]
     text = "A critic ranking combines several measures, with weights that you give."
     implied = critics[0] if options.get("weights") and critics else None
@@ -206,7 +224,7 @@ def rank_by(options: Mapping[str, Any], saved: bool) -> Field:
 
 def weights(initial: Mapping[str, float]) -> Field:
     field = field_of(
-        _commands.shared_options()["weights"], _commands.measures(), placeholder="0", help=""
+        _options.shared_options()["weights"], _options.measures(), placeholder="0", help=""
     )
     return field.starting(initial)
 

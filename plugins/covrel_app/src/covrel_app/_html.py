@@ -8,8 +8,8 @@ from collections.abc import Callable, Sequence
 
 from htmltools import HTML, Tag, TagChild, tags
 
-from ._task import Pending, Waiting
-from ._view import Download, Picture, Table, View
+from ._background_task import Pending, Waiting
+from ._view_parts import Download, Picture, Table, View
 
 Button = Callable[[Download], Tag]
 
@@ -49,6 +49,7 @@ def view(shown: View, button: Button) -> Tag:
     parts = [part(item, button) for item in shown.parts]
     return tags.div(
         _words("warnings", shown.warnings),
+        part(shown.opening, button) if shown.opening else None,
         tags.section(verdict, class_="panel verdict") if any(verdict) else None,
         command(shown.command),
         tags.div(parts, class_="parts"),
@@ -64,14 +65,16 @@ def welcome() -> Tag:
     layouts = {
         "Counts": "a row for each interval: its time, the failures, and any effort (T, FC, E, …)",
         "Failure times": "a row for each failure: its time, or the time since the last (FT or IF)",
-        "A tracker export": "from Bugzilla, Jira, GitHub or GitLab, as it comes",
+        "A tracker export": "from Bugzilla, Jira, GitHub or GitLab, as it comes; open its pages together",
         "A saved analysis": "from this app, or from covrel fit --save",
     }
     return tags.div(
         tags.h2("How many defects are left, and when can we ship?"),
-        tags.p("Open a CSV file, a workbook or JSON. Files from C-SFRAT and SFRAT work unchanged."),
+        tags.p(
+            "Open a CSV file, a workbook, JSON or an archive. Files from C-SFRAT and SFRAT work unchanged."
+        ),
         tags.dl([(tags.dt(name), tags.dd(text)) for name, text in layouts.items()]),
-        action("Try a simulated example", "example:weekly"),
+        action("Try a simulated example", "example:tracker"),
         class_="panel welcome",
     )
 

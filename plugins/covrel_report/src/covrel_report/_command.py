@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import click
-from covrel_core import InputError, write_file
+from covrel_core import InputError, Statement, write_file
 from covrel_core.cli import Job, data_command, note
 
-from ._report import FORMATS, report_on
-from ._results import OPTIONS
+from ._analyses import OPTIONS
+from ._report import FORMATS, report
 
 _OUTPUT = click.Option(
     ["-o", "--output"],
@@ -19,16 +19,15 @@ _OUTPUT = click.Option(
     required=True,
     help="The file to write: .html or .pdf for the report, .xlsx for its tables.",
 )
-_NOT_IN_THE_RESULT = ("paths", "output", "save", "jobs", "scheduler")
+_NOT_IN_THE_RESULT = ("paths", "output", "save", "jobs")
 
 
 @data_command("report", options=[_OUTPUT, *OPTIONS.values()], prints=False)
 def report_command(job: Job, output: str, **inputs: Any) -> None:
     """Write a report to hand on, as one file.
 
-    It says whether reliability is growing, how many defects are left, how many come next, and how
-    far such forecasts have held up. With the options of allocate or release it also says where
-    the effort should go, or when to release.
+    It opens on the answer of status, with its picture, and goes on to the evidence. It takes the
+    options of forecast and release. With those of allocate it also says where effort should go.
     """
     context, format = click.get_current_context(), Path(output).suffix.lower()[1:]
     format = "html" if format == "htm" else format
@@ -39,8 +38,10 @@ def report_command(job: Job, output: str, **inputs: Any) -> None:
         raise InputError(f"{output} has the name of the data's own file. Give another name.")
     given = {name: value for name, value in inputs.items() if _typed(context, name)}
     command = shlex.join(["covrel", "report", *_arguments(context), "-o", f"report.{format}"])
-    write_file(output, report_on(job, format, command, given))
-    note(f"Wrote {output}.")
+    running: dict[str, Any] = {"executor": job.executor, "progress": job.progress}
+    content = report(job.comparison, format, command=command, whole=job.whole, **running, **given)
+    write_file(output, content)
+    note(Statement("run.wrote", f"Wrote {output}."))
 
 
 def _protect(output: str, options: Mapping[str, Any]) -> None:
@@ -62,7 +63,7 @@ def _arguments(context: click.Context) -> Iterator[str]:
     yield from context.params["paths"]
     for option in context.command.params:
         name = str(option.name)
-        if name in _NOT_IN_THE_RESULT or not _typed(context, name):
+        if name in _NOT_IN_THE_RESULT or name not in context.params or not _typed(context, name):
             continue
         value = context.params[name]
         if isinstance(value, bool):

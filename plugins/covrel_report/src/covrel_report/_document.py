@@ -13,11 +13,11 @@ from covrel_core.cli import cells
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ._words import printable
+from ._labels import printable
 from .plots._image import new_figure
 
 _WIDTH = 7.4  # inches
-_FIGURE = re.compile(r"[-+.,\de]+( to [,\d]+| or more)?|–|unbounded")
+_FIGURE = re.compile(r"[-+.,\de]+( to [,\d]+| or more)?|(\w+ )?\d+%|–|unbounded")
 
 
 @dataclass(frozen=True)
@@ -61,11 +61,33 @@ class Picture:
     plots: Sequence[Callable[..., Axes]]
     height: float = 2.9
 
+    def drawn(self, width: float = _WIDTH) -> Drawn | str:
+        """The figure, or the reason why it cannot be drawn."""
+        figure = new_figure((width, self.height))
+        axes = figure.subplots(1, len(self.plots), squeeze=False, gridspec_kw={"wspace": 0.07})[0]
+        try:
+            for plot, ax in zip(self.plots, axes, strict=True):
+                plot(ax=ax)
+        except InputError as error:
+            return str(error)
+        return Drawn(self.caption, figure)
+
 
 @dataclass(frozen=True)
 class Drawn:
     caption: str
     figure: Figure
+
+
+@dataclass(frozen=True)
+class FirstScreen:
+    """`lead` says what was read. `warnings` are those that belong to no one finding."""
+
+    lead: str
+    warnings: Sequence[str]
+    picture: Picture
+    findings: Sequence[Finding]
+    doubts: Sequence[str]
 
 
 Block: TypeAlias = str | Bullets | Code | Table | Picture
@@ -77,26 +99,14 @@ class Section:
     blocks: Sequence[Block]
 
     def drawn(self) -> list[Any]:
-        """The blocks, with each picture drawn, or replaced by the reason why it cannot be."""
-        return [_drawn(block) if isinstance(block, Picture) else block for block in self.blocks]
-
-
-def _drawn(picture: Picture) -> Drawn | str:
-    figure = new_figure((_WIDTH, picture.height))
-    axes = figure.subplots(1, len(picture.plots), squeeze=False, gridspec_kw={"wspace": 0.07})[0]
-    try:
-        for plot, ax in zip(picture.plots, axes, strict=True):
-            plot(ax=ax)
-    except InputError as error:
-        return str(error)
-    return Drawn(picture.caption, figure)
+        """The blocks, with each picture drawn."""
+        return [block.drawn() if isinstance(block, Picture) else block for block in self.blocks]
 
 
 @dataclass(frozen=True, eq=False)
 class Document:
     title: str
-    subtitle: str
-    findings: Sequence[Finding]
+    first_screen: FirstScreen
     footnote: str
-    sections: Sequence[Section]
+    sections: Callable[[], Sequence[Section]]
     sheets: Callable[[], Mapping[str, pd.DataFrame]]  # whole tables, which are costly

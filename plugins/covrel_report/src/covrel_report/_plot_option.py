@@ -6,10 +6,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from covrel_core import Answer, Comparison, Fit, InputError, ResultOption, write_file
+from covrel_core import Answer, Comparison, Fit, InputError, ResultOption, Statement, write_file
 from covrel_core.cli import note
 from covrel_forecast import Backtest, Forecast
 from covrel_gof_builtin import Trend
+from covrel_status import Status
 
 
 def _plots_for(result: Any) -> list[Callable[..., Any]]:
@@ -29,6 +30,8 @@ def _plots_for(result: Any) -> list[Callable[..., Any]]:
             plots.likelihood: best.status == "converged" and best.path is not None,
         }
         return [plot for plot, suits in wanted.items() if suits]
+    if isinstance(result, Status):
+        return [plots.status]
     if isinstance(result, Trend):
         return [plots.laplace, plots.running_mean]
     if isinstance(result, Forecast):
@@ -60,7 +63,8 @@ def write_plots(result: Any, path: str) -> None:
         plot(result, ax=cell.add_subplot())
     write_file(path, to_bytes(figure, format))
     if format != "svg" and (missing := undrawable(figure)):
-        note(f"No installed font has {missing}, so {path} shows boxes. Install one, or use .svg.")
+        text = f"No installed font has {missing}, so {path} shows boxes. Install one, or use .svg."
+        note(Statement("run.font", text, "doubt"))
 
 
 PLOT_OPTION = ResultOption("plot", write_plots, "Draw the result, as .png, .svg or .pdf.")

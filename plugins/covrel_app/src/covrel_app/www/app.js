@@ -2,6 +2,7 @@
 "use strict";
 
 const TYPING_PAUSE = 500; // milliseconds
+const UPLOADS = ["open", "upload", "hours", "plan"];
 const timers = new Map();
 const entered = new Map(); // the words of each field that the user has touched, by its key
 
@@ -30,6 +31,7 @@ function send(field, pause = 0) {
 document.addEventListener("change", ({ target }) => {
   const field = target.closest("[data-key]");
   if (field) send(field);
+  if (["open", "upload"].includes(target.id)) UPLOADS.filter((id) => id !== target.id).forEach(forgetUpload);
 });
 
 document.addEventListener("input", ({ target }) => {
@@ -82,8 +84,8 @@ document.addEventListener("click", ({ target }) => {
   if (!button) return;
   const { action, tick, sort, copy } = button.dataset;
   if (action) Shiny.setInputValue("action", action, { priority: "event" });
-  if (action === "back" || action?.startsWith("example:")) forgetUpload("upload");
-  if (action === "drop-plan") forgetUpload("plan");
+  if (action === "back" || action?.startsWith("example:")) UPLOADS.forEach(forgetUpload);
+  if (action?.startsWith("drop-")) forgetUpload(action.slice("drop-".length));
   if (tick) tickAll(button, tick === "all");
   if (sort !== undefined) sortBy(button.parentElement);
   if (copy !== undefined) copyCommand(button);

@@ -5,7 +5,7 @@ from importlib import resources
 import jinja2
 
 from .._document import Document
-from .._words import printable
+from .._labels import printable
 from ..plots._image import to_svg
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import threading
+from collections.abc import Iterator
 from typing import Any
 
 from reportlab import platypus
@@ -13,8 +14,8 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable, KeepTogether, Paragraph, Spacer
 
-from .._document import Bullets, Code, Document, Drawn, Finding, Section, Table
-from .._words import printable
+from .._document import Bullets, Code, Document, Drawn, Finding, FirstScreen, Section, Table
+from .._labels import printable
 from ..plots._style import BLUE, INK, MUTED
 from .pdf_figure import FigureFlowable
 from .pdf_text import BOLD, MONO, REGULAR, font_name, markup, width
@@ -32,10 +33,9 @@ def write(document: Document) -> bytes:
     with _WRITING:
         story = [
             _text(document.title, 17, BOLD, spaceAfter=2),
-            _text(document.subtitle, colour=MUTED, spaceAfter=9),
-            *(part for finding in document.findings for part in (_finding(finding), Spacer(0, 4))),
+            *_first_screen(document.first_screen),
             _text(document.footnote, _SMALL, colour=MUTED),
-            *(part for section in document.sections for part in _section(section)),
+            *(part for section in document.sections() for part in _section(section)),
         ]
         pages = platypus.SimpleDocTemplate(
             stream, pagesize=A4, title=printable(document.title), author="", **margins
@@ -57,6 +57,17 @@ def _text(
     font = font_name(face)
     style |= {"fontName": font, "bulletFontName": font, "fontSize": size, "leading": size * 1.38}
     return Paragraph(markup(text, face), ParagraphStyle("text", textColor=colour, **style))
+
+
+def _first_screen(first: FirstScreen) -> Iterator[Flowable]:
+    yield _text(first.lead, colour=MUTED, spaceAfter=5)
+    for warning in first.warnings:
+        yield _text(warning, face=BOLD, colour=_CAUTION, spaceAfter=4)
+    yield from _groups(first.picture.drawn())[0]
+    for finding in first.findings:
+        yield from (_finding(finding), Spacer(0, 4))
+    for group in _groups(Bullets(first.doubts)):
+        yield from group
 
 
 def _finding(finding: Finding) -> Flowable:

@@ -5,16 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from matplotlib.backend_bases import GraphicsContextBase, RendererBase
+from matplotlib.backend_bases import GraphicsContextBase
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
-from matplotlib.text import Text
 from matplotlib.transforms import Transform
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import Flowable
 
-from ..plots._image import anchor, draw
+from ..plots._image import Line, RealText, draw
 from . import pdf_text
 
 
@@ -29,7 +27,7 @@ class FigureFlowable(Flowable):
         draw(self.figure, _Renderer(self.canv))
 
 
-class _Renderer(RendererBase):
+class _Renderer(RealText):
     """matplotlib reduces markers, bars and contours to these two calls."""
 
     def __init__(self, canvas: Canvas) -> None:
@@ -66,26 +64,15 @@ class _Renderer(RendererBase):
         canvas.drawPath(outline, int(gc.get_linewidth() > 0), int(rgbFace is not None))
         canvas.restoreState()
 
-    def draw_text(
-        self,
-        gc: GraphicsContextBase,
-        x: float,
-        y: float,
-        s: str,
-        prop: FontProperties,
-        angle: float,
-        ismath: Any = False,
-        mtext: Text | None = None,
-    ) -> None:
-        canvas, size = self.canvas, prop.get_size_in_points()
-        face = pdf_text.BOLD if prop.get_weight() == "bold" else pdf_text.REGULAR
-        room = self.get_text_width_height_descent(s, prop, False)[0]
+    def set_line(self, line: Line) -> None:
+        canvas, size = self.canvas, line.font.get_size_in_points()
+        face = pdf_text.BOLD if line.font.get_weight() == "bold" else pdf_text.REGULAR
         canvas.saveState()
-        canvas.translate(x, y)
-        canvas.rotate(angle)
-        canvas.setFillColorRGB(*gc.get_rgb())
-        text = canvas.beginText(anchor(mtext) * (room - pdf_text.width(s, face, size)), 0)
-        for font, run in pdf_text.runs(s, face):
+        canvas.translate(line.x, line.y)
+        canvas.rotate(line.angle)
+        canvas.setFillColor(line.colour)
+        text = canvas.beginText(line.share * (line.room - pdf_text.width(line.text, face, size)), 0)
+        for font, run in pdf_text.runs(line.text, face):
             text.setFont(font, size)
             text.textOut(run)
         canvas.drawText(text)

@@ -10,7 +10,7 @@ from reportlab.pdfbase.cidfonts import UnicodeCIDFont
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
 from .._fonts import installed_for, shipped
-from .._words import printable
+from .._labels import printable
 
 REGULAR, BOLD, MONO = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono"
 # Japanese, Chinese and Korean fonts that PDF viewers supply, by an encoding that they cover.

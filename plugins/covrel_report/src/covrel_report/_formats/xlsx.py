@@ -12,7 +12,7 @@ import pandas as pd
 import xlsxwriter
 
 from .._document import Document
-from .._words import printable
+from .._labels import printable
 
 _NO_DATE = datetime.datetime(2000, 1, 1)
 _WIDEST = 90  # characters; longer text wraps

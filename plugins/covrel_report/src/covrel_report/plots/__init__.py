@@ -10,6 +10,7 @@ from ._fits import cumulative, intensity, mtbf, reliability, residuals
 from ._forecasts import backtest, forecast
 from ._image import image
 from ._models import effects, likelihood, ranking
+from ._status import status
 from ._trends import laplace, running_mean
 
 __all__ = [
@@ -32,5 +33,6 @@ __all__ = [
     "residuals",
     "running_mean",
     "sensitivity",
+    "status",
     "u_plot",
 ]

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from covrel_core import Answer, Clock, InputError, number
+from covrel_core.text import level_name
 from matplotlib.axes import Axes
 
 from ._style import (
@@ -72,7 +73,7 @@ def sensitivity(result: Answer, *, ax: Axes | None = None) -> Axes:
         label = "This plan"
         if upper is not None and math.isfinite(upper):
             ax.vlines(spent, lower, upper, RED, linewidth=1.2)
-            label += f", with the {100 * result['level']:g}% interval of the mean"
+            label += f", with the {level_name(result['level'])} interval"
         ax.plot(spent, expected, color=RED, label=label, **_MARK)
     ax.set_ylim(0, ax.get_ylim()[1] * 1.05)
     return finish(ax, "What a budget buys", "Budget", "Defects expected")
@@ -107,7 +108,7 @@ def release_cost(result: Answer, *, clock: Clock | None = None, ax: Axes | None 
         ax.plot(place(time), result["cost"], color=RED, label=label, **_MARK)
     if result["lower"] is not None and result["lower"] < min(result["upper"], last):
         beyond = ", which runs past the plot" if result["upper"] > last else ""
-        label = f"{100 * result['level']:g}% interval of the time{beyond}"
+        label = f"{level_name(result['level'])} interval of the time{beyond}"
         ends = place([result["lower"], min(result["upper"], last)])
         ax.axvspan(ends[0], ends[1], color=RED, alpha=0.1, linewidth=0, label=label)
     ax.set_ylim(0, ax.get_ylim()[1] * 1.03)
@@ -136,7 +137,7 @@ def release_times(result: Answer, *, clock: Clock | None = None, ax: Axes | None
             ax.plot(place(goal["time"] * scale), row, color=BLUE, **_MARK)
     named_rows(ax, [goal["goal"] for goal in goals])
     row_notes(ax, (goal["status"] for goal in goals))
-    return finish(ax, f"When each goal is met, with {100 * result['level']:g}% intervals")
+    return finish(ax, f"When each goal is met, with {level_name(result['level'])} intervals")
 
 
 def _clock_of(answer: Answer) -> tuple[Clock, float]:

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
-from covrel_core import Comparison, Counts, Data, Fit, InputError, Times
+from covrel_core import Comparison, Counts, Data, Fit, InputError, Predictive, Times, predict
+from covrel_core.text import counted
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 from numpy.typing import NDArray
 
-from .._words import time_label, units_of
+from .._labels import time_label
 from ._observed import binned, draw_bars, draw_cumulative, observed_label
-from ._style import BLUE, GUIDE, MUTED, RED, TimeAxis, finish, literal, series, start, tick
+from ._style import BLUE, GUIDE, INK, MUTED, RED, TimeAxis, finish, literal, series, start, tick
 
 Fits: TypeAlias = Comparison | Fit | Sequence[Fit]
 
@@ -82,7 +83,7 @@ def intensity(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> A
         ax.plot(place(times), rate * length, label=_label(fit), **series(index))
     # Some intensities are infinite at time 0, which must not flatten the rest.
     ax.set_ylim(0, min(ax.get_ylim()[1], 1.5 * highest) or 1)
-    per = data.clock.unit if length == 1 else units_of(data.clock, length)
+    per = data.clock.unit if length == 1 else counted(length, data.clock.unit)
     title = "Defects per interval" + (", and fitted intensity" if fits else "")
     return finish(ax, title, y=f"Defects per {per}")
 
@@ -114,29 +115,42 @@ def mtbf(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
 
 
 def reliability(
-    result: Fits, *, mission: float | None = None, top: int = 3, ax: Axes | None = None
+    result: Fits,
+    *,
+    mission: float | None = None,
+    top: int = 3,
+    future: Predictive | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """The chance that a `mission` passes without failure, by when it starts.
 
-    The curves go on for half as long again as the data. The mission is by default one interval,
-    or the mean time between the failures observed.
+    It goes on for half as long again as the data. The mission is by default one interval, or the
+    mean time between the failures observed. From now on the chance is that of `future`, by default
+    a comparison's prediction. Fits by themselves, or those of one hazard, give their own.
     """
     data, fits = _chosen(result, top)
+    if future is None and isinstance(result, Comparison) and not result.one_model:
+        future = predict(result)
     if mission is None:
         mission = data.step if data.kind == "counts" else float(f"{data.end / data.n:.1g}")
     # On counts the rate changes with the interval, so missions start with one.
     past = np.r_[0, data.times] if data.kind == "counts" else np.linspace(0, data.end, 100)
-    times = np.r_[past, np.linspace(data.end, 1.5 * data.end, 50)[1:]]
+    ahead = np.linspace(data.end, 1.5 * data.end, 50)
+    times = past if future else np.r_[past, ahead[1:]]
     chances = [fit.reliability(mission, times) for fit in fits]
     ax = start(ax)
-    place = TimeAxis(ax, data.clock, times[-1])
+    place = TimeAxis(ax, data.clock, ahead[-1])
     for index, (fit, chance) in enumerate(zip(fits, chances, strict=True)):
         ax.plot(place(times), chance, label=_label(fit), **series(index))
-    steady = "; then covariates stay as last seen" if any(fit.covariates for fit in fits) else ""
-    ax.axvline(place(data.end)[0], label=f"Now{steady}", **GUIDE)
+    if future:
+        predicted = future.reliability(mission, ahead).mean(axis=0)
+        ax.plot(place(ahead), predicted, color=INK, linewidth=1.9, label="Predicted")
+    steady = not future and any(fit.covariates for fit in fits)
+    label = "Now" + "; then covariates stay as last seen" * steady
+    ax.axvline(place(data.end)[0], label=label, **GUIDE)
     ax.set_ylim(0, 1.02)
     ax.yaxis.set_major_formatter(PercentFormatter(1))
-    chance = f"Chance of no failure in {units_of(data.clock, mission)}"
+    chance = f"Chance of no failure in {counted(mission, data.clock.unit)}"
     return finish(ax, "Reliability growth", y=chance)
 
 

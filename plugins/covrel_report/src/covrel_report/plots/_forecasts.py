@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 from covrel_core import Counts
+from covrel_core.text import counted, level_name
 from covrel_forecast import Backtest, Forecast
 from matplotlib.axes import Axes
 
-from .._words import units, units_of
 from ._observed import binned, draw_bars, draw_cumulative
-from ._style import BLUE, GUIDE, INK, TimeAxis, finish, series, start, whole_numbers
+from ._style import BLUE, GUIDE, INK, TimeAxis, finish, literal, series, start, whole_numbers
 
 _BAND: dict[str, Any] = {"color": BLUE, "alpha": 0.2, "linewidth": 0}
 _OUTCOME: dict[str, Any] = {"color": INK, "markerfacecolor": "white", "zorder": 5, "markersize": 4}
 _TALLEST = 4  # times the rest of the plot, beyond which an interval is cut short
 
 
-def _ceiling(ax: Axes, upper: Any, *rest: Any) -> tuple[Any, str]:
+def ceiling(ax: Axes, upper: Any, *rest: Any) -> tuple[Any, str]:
     """Sets the height. Gives the upper limits as drawn, and words for those that are cut short."""
     figures = np.concatenate([np.asarray(values, float) for values in rest])
     top = _TALLEST * max(figures[np.isfinite(figures)].max(), 3)
@@ -39,7 +39,7 @@ def forecast(result: Forecast, *, cumulative: bool = True, ax: Axes | None = Non
     ax.axvline(place(data.end)[0], **GUIDE)
     if cumulative:
         return finish(ax, "Forecast of the total", y="Defects found")
-    per = units(data.clock, 1) if result.step == 1 else units_of(data.clock, result.step)
+    per = data.clock.unit if result.step == 1 else counted(result.step, data.clock.unit)
     return finish(ax, "Forecast of each step", y=f"Defects per {per}")
 
 
@@ -51,9 +51,9 @@ def _running_totals(ax: Axes, place: TimeAxis, result: Forecast) -> None:
         for part in ("", "_lower", "_upper", "_actual")
     )
     draw_cumulative(ax, place, data)
-    upper, cut = _ceiling(ax, upper, middle, actual)
+    upper, cut = ceiling(ax, upper, middle, actual)
     ax.plot(x, middle, label="Forecast", **series(0))
-    ax.fill_between(x, lower, upper, label=f"{100 * result.level:g}% interval{cut}", **_BAND)
+    ax.fill_between(x, lower, upper, label=f"{level_name(result.level)} interval{cut}", **_BAND)
     if np.isfinite(actual[1:]).any():
         ax.plot(x[1:], actual[1:], "o", label="What then happened", **_OUTCOME)
 
@@ -69,8 +69,8 @@ def _steps(ax: Axes, place: TimeAxis, result: Forecast) -> None:
         np.asarray(table.get(name, np.nan), float) * result.step / np.diff(edges)
         for name in ("estimate", "lower", "upper", "actual")
     )
-    upper, cut = _ceiling(ax, upper, middle, actual, bars.counts / bars.gaps * result.step)
-    x, label = place(edges), f"{100 * result.level:g}% interval{cut}"
+    upper, cut = ceiling(ax, upper, middle, actual, bars.counts / bars.gaps * result.step)
+    x, label = place(edges), f"{level_name(result.level)} interval{cut}"
     ax.step(x, np.r_[middle[0], middle], label="Forecast", **series(0))
     lower, upper = np.r_[lower[0], lower], np.r_[upper[0], upper]
     ax.fill_between(x, lower, upper, step="pre", label=label, **_BAND)
@@ -79,18 +79,21 @@ def _steps(ax: Axes, place: TimeAxis, result: Forecast) -> None:
 
 
 def backtest(result: Backtest, *, ax: Axes | None = None) -> Axes:
-    """Each method's forecast and interval from each cut, beside what then happened."""
+    """Each forecaster's forecast and interval from each cut, beside what then happened."""
     cases, ax = result.cases(), start(ax)
     cuts = cases.drop_duplicates("cut")
-    tops, cut_short = _ceiling(ax, cases["upper"], cases["actual"], cases["estimate"])
-    methods = cases.assign(upper=tops).groupby("method", sort=False)
-    centres = np.arange(len(cuts))
-    for index, (method, rows) in enumerate(methods):
-        x = centres + (index - (methods.ngroups - 1) / 2) * 0.18
-        colour, marker = series(index)["color"], "osD^"[index % 4]
+    tops, cut_short = ceiling(ax, cases["upper"], cases["actual"], cases["estimate"])
+    forecasters = cases.assign(upper=tops).groupby("forecaster", sort=False)
+    centres, gap = np.arange(len(cuts)), min(0.18, 0.66 / forecasters.ngroups)
+    for index, (name, rows) in enumerate(forecasters):
+        # One that failed at a cut has no row for it.
+        x = (
+            np.searchsorted(cuts["cut"], rows["cut"])
+            + (index - (forecasters.ngroups - 1) / 2) * gap
+        )
+        colour, marker = series(index)["color"], "osD^v"[index % 5]
         ax.vlines(x, rows["lower"], rows["upper"], colour, linewidth=1.6)
-        label = str(method).capitalize()
-        ax.plot(x, rows["estimate"], marker, color=colour, markersize=5, label=label)
+        ax.plot(x, rows["estimate"], marker, color=colour, markersize=5, label=literal(str(name)))
     ax.hlines(cuts["actual"], centres - 0.34, centres + 0.34, INK, label="What then happened")
     dated = "date" in cuts and len(cuts) <= 6
     names = [f"{date:%Y-%m-%d}" for date in cuts["date"]] if dated else list(map(str, cuts["cut"]))
@@ -98,5 +101,5 @@ def backtest(result: Backtest, *, ax: Axes | None = None) -> Axes:
     ax.set_xticks(centres[::every], names[::every])
     ax.set_xlim(-0.6, len(cuts) - 0.4)
     whole_numbers(ax.yaxis)
-    title = f"Earlier forecasts, each with its {100 * result.level:g}% interval{cut_short}"
+    title = f"Earlier forecasts, each with its {level_name(result.level)} interval{cut_short}"
     return finish(ax, title, "Made on" if dated else "Made after row", "Defects that came next")

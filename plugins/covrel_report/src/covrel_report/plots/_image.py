@@ -9,7 +9,7 @@ import threading
 import warnings
 import zlib
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from covrel_core import InputError
 from matplotlib.axes import Axes
@@ -28,6 +28,20 @@ FORMATS = ("png", "svg", "pdf")
 POINTS_PER_INCH = 72
 _PNG_DPI = 160
 _RENDERING = threading.RLock()
+_PINS = {"left": 0.0, "center": 0.5, "right": 1.0}
+
+
+class Line(NamedTuple):
+    """Text that starts at (x, y). It was given `room`, and is pinned at a `share` of that."""
+
+    text: str
+    x: float
+    y: float
+    angle: float
+    share: float
+    room: float
+    font: FontProperties
+    colour: str
 
 
 def image(
@@ -38,7 +52,21 @@ def image(
     size: tuple[float, float] = SIZE,
     **options: Any,
 ) -> bytes:
-    """`plot(result, **options)` as a file in png, svg or pdf, with `size` in inches."""
+    """Draw a plot by itself, as a file.
+
+    Args:
+        plot: One of this module's plots.
+        result: What it draws.
+        format: "png", "svg" or "pdf".
+        size: The width and the height, in inches.
+        **options: The plot's own.
+
+    Returns:
+        The file's content.
+
+    Raises:
+        InputError: If the format is unknown, or the result has nothing for this plot.
+    """
     if format not in FORMATS:
         raise InputError(f"A plot cannot be made in '{format}'. Choose png, svg or pdf.")
     figure = new_figure(size)
@@ -77,7 +105,7 @@ def to_bytes(figure: Figure, format: str) -> bytes:
 def to_svg(figure: Figure) -> str:
     stream, (width, height) = io.StringIO(), figure.bbox.size
     nothing = dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    renderer = _TextAsText(width, height, stream, metadata=nothing)
+    renderer = _Svg(width, height, stream, metadata=nothing)
     draw(figure, renderer)
     renderer.finalize()
     svg = stream.getvalue()
@@ -99,15 +127,8 @@ def undrawable(figure: Figure) -> str:
     return "".join(c for c in used if not is_shipped(c) and not installed_for(c))
 
 
-def anchor(text: Text | None) -> float:
-    """How far along its width a line of text is pinned: 0, a half or 1."""
-    if text is None:
-        return 0.0
-    return {"left": 0.0, "center": 0.5, "right": 1.0}[text.get_horizontalalignment()]
-
-
-class _TextAsText(RendererSVG):
-    """Keeps text selectable, in the viewer's fonts. matplotlib offers that only by rcParams."""
+class RealText(RendererBase):
+    """Keeps text selectable, in a font that may be wider or narrower than matplotlib measured."""
 
     def draw_text(
         self,
@@ -120,14 +141,26 @@ class _TextAsText(RendererSVG):
         ismath: Any = False,
         mtext: Text | None = None,
     ) -> None:
-        share, width = anchor(mtext), self.get_text_width_height_descent(s, prop, False)[0]
+        share = _PINS[mtext.get_horizontalalignment()] if mtext else 0.0
+        room = self.get_text_width_height_descent(s, prop, False)[0]
+        self.set_line(Line(s, x, y, angle, share, room, prop, to_hex(gc.get_rgb())))
+
+    def set_line(self, line: Line) -> None:
+        raise NotImplementedError
+
+
+class _Svg(RealText, RendererSVG):
+    """Leaves the font to the viewer, which matplotlib offers only by rcParams."""
+
+    def set_line(self, line: Line) -> None:
+        text, x, y, angle, share, room, font, colour = line
         attributes = {
             "transform": f"translate({x:.2f} {y:.2f}) rotate({-angle:.1f})",
-            "x": f"{share * width:.2f}",
+            "x": f"{share * room:.2f}",
             "text-anchor": {0: "start", 0.5: "middle", 1: "end"}[share],
             "font-family": "'DejaVu Sans', Verdana, sans-serif",
-            "font-size": f"{prop.get_size_in_points():g}",
-            "font-weight": str(prop.get_weight()),
-            "fill": to_hex(gc.get_rgb()),
+            "font-size": f"{font.get_size_in_points():g}",
+            "font-weight": str(font.get_weight()),
+            "fill": colour,
         }
-        self.writer.element("text", s, attrib=attributes)
+        self.writer.element("text", text, attrib=attributes)

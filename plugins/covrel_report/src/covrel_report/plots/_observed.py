@@ -35,13 +35,13 @@ def observed_label(data: Data, bars: Counts) -> str:
     return f"Observed, in groups of about {data.n / bars.n:.0f} intervals"
 
 
-def draw_cumulative(ax: Axes, place: TimeAxis, data: Data) -> None:
+def draw_cumulative(ax: Axes, place: TimeAxis, data: Data, label: str = "Observed") -> None:
     if isinstance(data, Counts) and data.n <= _MOST_MARKERS:
         x = place(data.times)
-        ax.plot(x, data.cumulative, "o", color=INK, markersize=3.5, label="Observed", zorder=4)
+        ax.plot(x, data.cumulative, "o", color=INK, markersize=3.5, label=label, zorder=4)
     else:
         x, y = place(np.r_[0, data.times, data.end]), np.r_[0, data.cumulative, data.failures]
-        ax.step(x, y, where="post", color=INK, linewidth=1, label="Observed", zorder=4)
+        ax.step(x, y, where="post", color=INK, linewidth=1, label=label, zorder=4)
     whole_numbers(ax.yaxis)
 
 

@@ -18,7 +18,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from .._fonts import FAMILY, families, is_shipped
-from .._words import printable, time_label
+from .._labels import printable, time_label
 
 Key: TypeAlias = Sequence[tuple[Any, str]]  # each artist with its label
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from covrel_gof_builtin import Trend
 from matplotlib.axes import Axes
 
-from .._words import time_label
+from .._labels import time_label
 from ._style import GREEN, GUIDE, TimeAxis, finish, series, start
 
 

@@ -12,22 +12,22 @@ from htmltools import Tag, TagChild
 from shiny import reactive, render, ui
 
 from . import _fields, _html
-from ._bench import Bench
+from ._analysis_state import AnalysisState
+from ._background_task import NO_RESULT, Pending, Task
 from ._fields import Field
-from ._task import NO_RESULT, Pending, Task
-from ._view import Download, Easel, View
+from ._view_parts import Download, Plotter, View
 from ._workers import Call
 
 
-class Screen:
-    def __init__(self, bench: Bench) -> None:
-        self.bench, self.session = bench, bench.runner.session
+class Outputs:
+    def __init__(self, state: AnalysisState) -> None:
+        self.state, self.session = state, state.runner.session
         # A download lives as long as the view that offers it.
         self._offers: weakref.WeakValueDictionary[str, Download] = weakref.WeakValueDictionary()
 
-    def easel(self) -> Easel:
-        width = self.bench.input.width
-        return Easel(min(max(int(width()), 300), 1600) if width.is_set() else 960)
+    def plotter(self) -> Plotter:
+        width = self.state.input.width
+        return Plotter(min(max(int(width()), 300), 1600) if width.is_set() else 960)
 
     def output(self, name: str, content: Callable[[], TagChild]) -> None:
         # Hidden outputs are kept current too, or a tab would open on results that are out of date.
@@ -52,7 +52,7 @@ class Screen:
         def content() -> TagChild:
             shown = drawn()
             with reactive.isolate():
-                return _fields.form([(field, self.bench.words(field)) for field in shown])
+                return _fields.form([(field, self.state.words(field)) for field in shown])
 
         self.output(name, content)
 
@@ -62,18 +62,18 @@ class Screen:
         request: Callable[[], Call[View]],
         otherwise: Callable[[Exception], TagChild] = _html.no_result,
     ) -> None:
-        task = Task(self.bench.runner, "Working", request, self.bench.showing(tab))
-        state: reactive.Value[View | Exception | None] = reactive.Value(None)
+        task = Task(self.state.runner, "Working", request, self.state.showing(tab))
+        latest: reactive.Value[View | Exception | None] = reactive.Value(None)
 
         @reactive.effect
         def follow() -> None:  # the same view is not drawn twice, which would undo its sorting
             try:
-                state.set(task())
+                latest.set(task())
             except NO_RESULT as reason:
-                state.set(reason)
+                latest.set(reason)
 
         def content() -> TagChild:
-            shown = state()
+            shown = latest()
             if isinstance(shown, View):
                 return _html.view(shown, self.button)
             return None if shown is None else otherwise(shown)
@@ -91,14 +91,14 @@ class Screen:
             self.send(download)
 
     def send(self, download: Download) -> None:
-        self.bench.runner.start(self._send(download))
+        self.state.runner.start(self._send(download))
 
     def complain(self, error: InputError, name: str | None = None) -> None:
         text = ui.tags.span(str(error))
         ui.notification_show(text, duration=None, id=name, type="error", session=self.session)
 
     async def _send(self, download: Download) -> None:
-        runner, pending = self.bench.runner, Pending(secrets.token_hex(4), "Working")
+        runner, pending = self.state.runner, Pending(secrets.token_hex(4), "Working")
         body = [ui.tags.strong(download.filename), _html.progress(pending)]
         ui.notification_show(body, duration=None, id=pending.name, session=self.session)
         try:

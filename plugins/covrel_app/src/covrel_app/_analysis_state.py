@@ -11,13 +11,14 @@ import covrel_core as cr
 from covrel_core import cli
 from shiny import reactive
 
-from . import _commands, _forms, _steps
-from ._commands import Analysis, Arguments, File
+from . import _forms, _options, _read_and_fit
+from ._analysis import Analysis, File
+from ._background_task import NO_RESULT, Runner, Task, Waiting
 from ._fields import Field, Words
-from ._task import NO_RESULT, Runner, Task, Waiting
+from ._options import Arguments
 from ._workers import Call, call
 
-_NEED_FITS = ("compare", "forecast", "decide")
+_NEED_FITS = ("status", "compare", "forecast", "decide")
 
 
 @dataclass(frozen=True)
@@ -30,12 +31,13 @@ class Loaded:
     saved: Mapping[str, Any]  # the options of a saved analysis; none for other files
 
 
-class Bench:
+class AnalysisState:
     """Each method is reactive, and raises one of NO_RESULT where it has no answer yet."""
 
     def __init__(self, runner: Runner, start: File | None) -> None:
         self.runner, self.input = runner, runner.session.input
         self.opened: reactive.Value[File | None] = reactive.Value(start)
+        self._hours: reactive.Value[tuple[File | None, File | None]] = reactive.Value((None, None))
         self.last_good: reactive.Value[Loaded | None] = reactive.Value(None)
         self._asked: reactive.Value[Analysis | None] = reactive.Value(None)
         self._stopped: reactive.Value[Analysis | None] = reactive.Value(None)
@@ -44,7 +46,7 @@ class Bench:
         self._fitting = reactive.calc(self._fitting_now)
         self._sheets = Task(runner, "Opening", lambda: call(cr.sheets, self.file().source))
         self.outline = Task(runner, "Opening", self._outline)
-        self._read = Task(runner, "Reading", lambda: call(_steps.read, self._reading()))
+        self._read = Task(runner, "Reading", lambda: call(_read_and_fit.read, self._reading()))
         self._fitted = Task(runner, "Fitting", self._fit, stoppable=True)
         self.ranked = Task(runner, "Ranking", self._rank)
         reactive.effect(priority=3)(self._remember)
@@ -52,7 +54,8 @@ class Bench:
 
     def words(self, field: Field) -> Words:
         value = self.input[field.key]
-        return tuple(value() or ()) if value.is_set() else field.initial
+        words = tuple(value() or ()) if value.is_set() else field.initial
+        return words if field.allows(words) else field.initial
 
     def arguments(self, fields: Sequence[Field]) -> Arguments:
         options = [field for field in fields if field.flag.startswith("--")]
@@ -63,7 +66,7 @@ class Bench:
 
     def file(self) -> File:
         if (file := self.opened()) is None:
-            raise Waiting("Open a file or an example on the Data tab.")
+            raise Waiting("Open a file or an example on the Status tab.")
         return file
 
     def source_fields(self) -> list[Field]:
@@ -76,8 +79,8 @@ class Bench:
         chosen = {field.flag: words(field)[0] for field in self.source_fields()}
         return chosen.get("--sheet", ""), chosen.get("--reader", "")
 
-    def _outline(self) -> Call[_steps.Outline]:
-        return call(_steps.outline, self.file().source, *self._sheet_and_reader(self.words))
+    def _outline(self) -> Call[_read_and_fit.Outline]:
+        return call(_read_and_fit.outline, self.file().source, *self._sheet_and_reader(self.words))
 
     def reading_fields(self) -> list[Field]:
         file, place = self.file(), self._sheet_and_reader(self.words)
@@ -94,7 +97,26 @@ class Bench:
 
     def _reading_now(self) -> Analysis:
         file, fields = self.file(), [*self.source_fields(), *self.reading_fields()]
-        return Analysis(file.path, file.source, self.arguments(fields))
+        hours, shared = self.hours(), _options.shared_options()
+        # Only whoever started the server names a file by its path.
+        named = tuple(
+            (shared[name].opts[-1], str(value))
+            for name, value in file.start.items()
+            if name in shared and _options.names_a_file(shared[name])
+            if not (hours and name == "hours")
+        )
+        return Analysis(file, named + self.arguments(fields), hours)
+
+    def takes_hours(self) -> bool:
+        return not self.file().source.is_saved and "hours" in _forms.own_to(self.outline().reader)
+
+    def set_hours(self, hours: File | None) -> None:
+        self._hours.set((self.file(), hours))
+
+    def hours(self) -> File | None:
+        """The timesheet, if one was given for this file."""
+        file, hours = self._hours()
+        return hours if file is self.file() and hours and self.takes_hours() else None
 
     def _attempt(self) -> Loaded:
         """The file as the Data tab now has it."""
@@ -113,9 +135,9 @@ class Bench:
         """The data that the other tabs work on. A failed attempt leaves them as they were."""
         try:
             return self.attempt()
-        except cr.InputError:
+        except cr.InputError as error:
             if (loaded := self.last_good()) is None:
-                raise Waiting("The file could not be read. The Data tab says why.") from None
+                raise Waiting(f"{error} The Data tab has the options.") from None
             return loaded
 
     def model_fields(self) -> list[Field]:
@@ -148,7 +170,7 @@ class Bench:
         stored = loaded.job.saved is not None and analysis == loaded.analysis
         if not stored and analysis != self._asked():
             raise Waiting("No models are fitted with these data and options yet.", "Fit models")
-        return call(_steps.fit, analysis)
+        return call(_read_and_fit.fit, analysis)
 
     def _fit_where_needed(self) -> None:
         """The tabs that have nothing to show without fits start them unasked."""
@@ -166,7 +188,7 @@ class Bench:
     def _ranking_fields(self) -> list[Field]:
         loaded = self.loaded()
         start, scope = loaded.file.start, loaded.file.token
-        options = start if set(_commands.RANKING) & set(start) else loaded.saved
+        options = start if set(_options.RANKING) & set(start) else loaded.saved
         fields = [replace(_forms.rank_by(options, bool(loaded.saved)), scope=scope)]
         if critic := _forms.rankings().get(self.words(fields[0])[0]):
             weights = _forms.weights(options.get("weights") or critic.weights)
@@ -186,7 +208,7 @@ class Bench:
         return self.arguments([rank_by, *weights])
 
     def _rank(self) -> Call[cli.Job]:
-        return call(_steps.rank, self._fitted(), self._ranking())
+        return call(_read_and_fit.rank, self._fitted(), self._ranking())
 
     def analysis(self) -> Analysis:
         """The command line that gives `ranked`."""

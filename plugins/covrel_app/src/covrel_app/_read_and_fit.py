@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 from covrel_core import cli
 
-from . import _commands
-from ._commands import Analysis, Arguments
-from ._workers import progress, tell
+from . import _options
+from ._analysis import Analysis
+from ._options import Arguments
+from ._workers import progress
 
 TABLE_READER = "table"
 _PREVIEW_ROWS, _PREVIEW_COLUMNS, _PREVIEW_WIDTH = 8, 40, 60
@@ -54,7 +55,7 @@ def _accepts(reader: cr.Reader, source: cr.Source) -> bool:
 def read(analysis: Analysis) -> tuple[cli.Job, Mapping[str, Any]]:
     """The job, and the options that the file itself holds."""
     job = analysis.job()
-    return job, job.options if analysis.source.is_saved else {}
+    return job, job.options if analysis.file.source.is_saved else {}
 
 
 def fit(analysis: Analysis) -> cli.Job:
@@ -63,7 +64,7 @@ def fit(analysis: Analysis) -> cli.Job:
     comparison = job.saved
     if comparison is None:
         # A ranking keeps the order of fits that tie, so none may come before the user's own.
-        measure = next(iter(_commands.measures()), "")
+        measure = next(iter(_options.measures()), "")
         level: Any = cr.Ranking("none", lambda values, _: np.zeros(len(values)), {measure: 1})
         options = {**job.options, "rank_by": level, "weights": None}
         comparison = cr.compare(job.data, **options, progress=progress("Fitting hazards"))
@@ -78,8 +79,5 @@ def fit(analysis: Analysis) -> cli.Job:
 
 
 def rank(job: cli.Job, ranking: Arguments) -> cli.Job:
-    job = _commands.reranked(job, ranking)
-    comparison = job.comparison
-    tell("Finding intervals")
-    comparison.sentences  # noqa: B018 - the fit keeps its intervals, which every view needs
-    return replace(job, saved=comparison)
+    job = job.using(**_options.values_of(ranking, _options.shared_options()))
+    return replace(job, saved=job.comparison)

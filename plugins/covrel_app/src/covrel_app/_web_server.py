@@ -11,22 +11,23 @@ from urllib.parse import urlsplit
 
 import click
 import shiny
+import Statement
 import uvicorn
-from covrel_core import cli
+from covrel_core import Statement, cli
 from starlette.datastructures import Headers
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from ._commands import File
-from ._page import page
-from ._session import serve_session
+from ._analysis import File
+from ._browser_session import serve_session
+from ._page_layout import page
 from ._workers import Workers
 
 
 def run(listener: socket.socket, start: File | None) -> None:
     host, port = listener.getsockname()[:2]
     local = _is_local(host)
-    workers = Workers(preload=["covrel_app._views", "covrel_app._steps"])
+    workers = Workers(preload=["covrel_app._tab_contents", "covrel_app._read_and_fit"])
     session = functools.partial(serve_session, workers, start)
     app = shiny.App(
         page(),
@@ -34,14 +35,13 @@ def run(listener: socket.socket, start: File | None) -> None:
         static_assets=Path(__file__).parent / "www",
     )
     if not local:
-        cli.note(
-            f"The app has no login: anyone who can reach {host} can use it"
-            + (f", and see {start.source.name}." if start else ".")
-        )
+        text = f"The app has no login: anyone who can reach {host} can use it"
+        text += f", and see {start.source.name}." if start else "."
+        cli.note(Statement("run.no_login", text, "warning"))
     config = uvicorn.Config(_own_pages_only(app, local), log_level="warning")
     listener.listen()
     click.echo(f"covrel is at http://{f'[{host}]' if ':' in host else host}:{port}/")
-    cli.note("Stop it with Ctrl-C.")
+    cli.note(Statement("run.legend", "Stop it with Ctrl-C."))
     with contextlib.suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
 

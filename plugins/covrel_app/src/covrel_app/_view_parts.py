@@ -51,20 +51,16 @@ class Picture:
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """`command` gives the same result. The lists of words are named as in its JSON."""
+    """`command` gives the same result. `opening` stands above all but the warnings."""
 
     command: str
     parts: Sequence[Table | Picture]
     _: KW_ONLY
+    opening: Picture | None = None
     warnings: Sequence[str] = ()
     sentences: Sequence[str] = ()
     doubts: Sequence[str] = ()
     notes: Sequence[str] = ()
-
-
-def made(part: Any) -> Any:
-    """A part of an `Output`, which may be given as a function."""
-    return part() if callable(part) else part
 
 
 def csv(frame: pd.DataFrame) -> bytes:
@@ -90,7 +86,7 @@ def table(title: str, name: str, frame: pd.DataFrame, whole: Call[bytes] | None 
 
 
 @dataclass(frozen=True)
-class Easel:
+class Plotter:
     """Draws plots at a size that can be read in a window of the user's width."""
 
     width: int  # of the results, in pixels, roughly

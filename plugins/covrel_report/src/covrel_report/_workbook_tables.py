@@ -2,37 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import pandas as pd
 from covrel_core import Comparison
+from covrel_forecast import Backtest, Forecast
+from covrel_gof_builtin import Trend
 
-from ._document import Finding
-from ._results import Results
+from ._analyses import Analyses
+from ._document import FirstScreen
 
 
-def sheets(results: Results, findings: Sequence[Finding]) -> dict[str, pd.DataFrame]:
-    comparison = results.comparison
-    answers = [(item.question, item.answer, " ".join(item.sentences)) for item in findings]
+def sheets(analyses: Analyses, first: FirstScreen) -> dict[str, pd.DataFrame]:
+    comparison, forecast, backtest = analyses.comparison, analyses.forecast, analyses.backtest
+    answers = [("Warning", "", warning) for warning in first.warnings]
+    answers += [(item.question, item.answer, " ".join(item.sentences)) for item in first.findings]
     tables = {
         "Summary": pd.DataFrame(answers, columns=["question", "answer", "in full"]),
         "Data": _data(comparison),
         "Models": comparison.table(intervals=True),
         "Parameters": _parameters(comparison),
     }
-    if not isinstance(results.trend, str):
-        tables["Trend"] = results.trend.table()
-    if not isinstance(results.forecast, str):
-        forecast = results.forecast.result
+    if isinstance(analyses.trend, Trend):
+        tables["Trend"] = analyses.trend.table()
+    if isinstance(forecast, Forecast):
         tables["Forecast"] = forecast.table()
         tables["Weights"] = pd.DataFrame(forecast.weights.items(), columns=["model", "weight"])
-    if not isinstance(results.backtest, str):
-        tables |= {"Backtest": results.backtest.table(), "Backtest cases": results.backtest.cases()}
-    for name, output in (("Allocation", results.allocation), ("Release", results.release)):
-        if output:
-            tables[name] = output.result.table()
-            tables |= {f"{name} {part}": table for part, table in output.result.details.items()}
-    return tables
+    if isinstance(backtest, Backtest):
+        tables |= {"Backtest": backtest.table(), "Backtest cases": backtest.cases()}
+    for name, answer in (("Allocation", analyses.allocation), ("Release", analyses.release)):
+        if answer:
+            tables[name] = answer.table()
+            tables |= {f"{name} {part}": table for part, table in answer.details.items()}
+    doubts = [(str(x), x.severity, x.code) for x in analyses.doubts()]
+    return tables | {"Doubts": pd.DataFrame(doubts, columns=["doubt", "severity", "code"])}
 
 
 def _data(comparison: Comparison) -> pd.DataFrame:

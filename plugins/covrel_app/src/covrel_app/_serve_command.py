@@ -9,9 +9,11 @@ from typing import Any
 
 import click
 import covrel_core as cr
+from click.core import ParameterSource
 from covrel_core.cli import Job
 
-from . import _commands
+from . import _options
+from ._analysis import File
 
 _HELP = """Open the web app, to do the same work in a browser.
 
@@ -30,7 +32,7 @@ class ServeCommand(click.Command):
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         if not self.params:  # not before, since readers come from plugins that may load later
             self.params = [
-                click.Argument(["path"], metavar="[DATA]", required=False),
+                click.Argument(["paths"], metavar="[DATA]...", nargs=-1),
                 click.Option(
                     ["--host"],
                     default="127.0.0.1",
@@ -44,26 +46,38 @@ class ServeCommand(click.Command):
                     metavar="N",
                     help="Default: 8000. With 0, any free port.",
                 ),
-                *_commands.shared_options().values(),
+                click.Option(
+                    ["--join"], is_flag=True, help="Read all DATA as the pages of one export."
+                ),
+                *_starting_options().values(),
             ]
+            if config := cr.available("commands").get("config"):
+                self.params.append(config)
         return super().get_params(ctx)
 
 
-def _serve(path: str | None, host: str, port: int, **_: Any) -> None:
+def _starting_options() -> dict[str, click.Option]:
+    goals = {name: x for name, x in _options.own_options("status").items() if not x.is_flag}
+    return goals | _options.shared_options()
+
+
+def _serve(paths: tuple[str, ...], host: str, port: int, join: bool, **values: Any) -> None:
     if importlib.util.find_spec("shiny") is None:
         raise cr.InputError(_NO_SHINY)
-    given = _commands.typed(click.get_current_context())
-    options = {name: given[name] for name in _commands.shared_options() if name in given}
-    if path is None and options:
+    source_of, typed = click.get_current_context().get_parameter_source, ParameterSource.COMMANDLINE
+    options = {name: value for name, value in values.items() if source_of(name) == typed}
+    if options and not paths:
         raise cr.InputError(
             "The options for data and models need DATA. Give it, or leave them out."
         )
-    start = None
-    if path is not None:
-        start = _commands.File(path, cr.Source.open(path), options)
-        Job.open(start.source, **options)  # bad input stops here, as in any command
+    if len(paths) > 1 and not join:
+        raise cr.InputError("The app shows one data set. Give one DATA, or add --join for pages.")
+    start = File(paths, cr.Source.open(paths), options) if paths else None
+    if start:
+        shared = {name: options[name] for name in _options.shared_options() if name in options}
+        Job.open(start.source, **shared)  # bad input stops here, as in any command
     with _listen(host, port) as listener:
-        from ._server import run
+        from ._web_server import run
 
         run(listener, start)
 

@@ -35,9 +35,18 @@ def page() -> Tag:
         ui.output_ui("exports"),
         class_="top",
     )
+    hours = _second_file("hours", "A timesheet", "Dates, and the hours of each activity.")
+    plan = _second_file(
+        "plan",
+        "Or a plan of effort",
+        "A column for each covariate, a row for each coming interval.",
+    )
     tabs = ui.navset_underline(
+        _tab("status", [_opener("open"), ui.output_ui("status_form")], "status_view"),
         _tab(
-            "data", [_opener(), ui.output_ui("source_form"), ui.output_ui("data_form")], "data_view"
+            "data",
+            [_opener("upload"), *map(ui.output_ui, ("source_form", "data_form")), hours],
+            "data_view",
         ),
         _tab(
             "models",
@@ -45,7 +54,7 @@ def page() -> Tag:
             "models_view",
         ),
         _tab("compare", [ui.output_ui("compare_form")], "compare_view"),
-        _tab("forecast", [ui.output_ui("forecast_form"), _plan()], "forecast_view"),
+        _tab("forecast", [ui.output_ui("forecast_form"), plan], "forecast_view"),
         _tab("decide", [ui.output_ui("decide_form")], "decide_view"),
         id="tab",
         header=ui.output_ui("banner"),
@@ -68,24 +77,26 @@ def _tab(name: str, form: list[TagChild], view: str) -> Any:
     return ui.nav_panel(name.capitalize(), layout, value=name)
 
 
-def _opener() -> Tag:
+def _opener(name: str) -> Tag:
     examples = [
-        action(name, f"example:{name}", "outline-secondary", title=title)
-        for name, title in _EXAMPLES.items()
+        action(example, f"example:{example}", "outline-secondary", title=title)
+        for example, title in _EXAMPLES.items()
     ]
     return tags.div(
-        ui.input_file("upload", "Open a file", width="100%", placeholder="or drop one here"),
+        ui.input_file(
+            name, "Open a file", multiple=True, width="100%", placeholder="or drop one here"
+        ),
         tags.div("Or a simulated example", class_="caption"),
         tags.div(examples, class_="examples"),
         class_="field",
     )
 
 
-def _plan() -> Tag:
+def _second_file(name: str, label: str, hint: str) -> Tag:
+    """In sight only while the data can take one."""
     return tags.div(
-        ui.input_file("plan", "Or a plan of effort", width="100%", placeholder="a CSV file"),
-        tags.div("A column for each covariate, a row for each coming interval.", class_="hint"),
-        ui.output_ui("plan_in_use"),
-        class_="field",
-        id="plan-field",
+        ui.input_file(name, label, width="100%", placeholder="a CSV file"),
+        tags.div(hint, class_="hint"),
+        ui.output_ui(f"{name}_in_use"),
+        class_="field second-file",
     )

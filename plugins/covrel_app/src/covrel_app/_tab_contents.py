@@ -1,0 +1,249 @@
+"""What each tab shows, from the functions that the commands call too. These run in a worker."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import covrel_core as cr
+import covrel_forecast
+import covrel_report
+import covrel_status
+import pandas as pd
+from covrel_core import cli
+from covrel_gof_builtin import trend
+from covrel_opt_builtin import allocate, release
+from covrel_report import plots
+
+from . import _options
+from ._analysis import Analysis, File
+from ._options import Arguments
+from ._read_and_fit import Outline
+from ._view_parts import Picture, Plotter, Table, View, csv, table
+from ._workers import call, progress
+
+CURVES: dict[str, tuple[str, Callable[..., Any]]] = {
+    "cumulative": ("Cumulative defects", plots.cumulative),
+    "intensity": ("Intensity", plots.intensity),
+    "mtbf": ("Time between failures", plots.mtbf),
+    "reliability": ("Reliability growth", plots.reliability),
+}
+_ALLOCATION = (
+    "Marginal is the defects that one more unit of money would find, and first is how often the "
+    "activity is the best first use of money."
+)
+_USUAL_MEASURES = ("llf", "aic", "aicc", "bic", "sse", "psse")
+
+
+@dataclass(frozen=True)
+class Question:
+    """What is asked of an analysis, by the name of its command, with its own arguments.
+
+    `fitted` holds the fits of that analysis, or is None where they are yet to be made.
+    """
+
+    name: str
+    analysis: Analysis
+    fitted: cli.Job | None
+    own: Arguments = ()
+    plan: File | None = None
+
+    def line(self, *more: str) -> str:
+        plan = (("--plan", *self.plan.paths),) if self.plan else ()
+        return self.analysis.line(self.name, (*self.own, *plan, more))
+
+    def job(self) -> cli.Job:
+        return replace(self.fitted or self.analysis.job(), progress=progress("Working"))
+
+    def values(self) -> dict[str, Any]:
+        return _options.values_of(self.own, _options.own_options(self.name))
+
+
+def _view(question: Question, data: cr.Data, parts: Sequence[Table | Picture], *said: str) -> View:
+    """Sorts what is `said` by its severity. The reader's warnings belong to every answer."""
+    grave = [x for x in data.notes if _severity(x) == "warning"]
+    groups: dict[str, list[str]] = {"warning": [], "note": [], "doubt": []}
+    for statement in dict.fromkeys([*grave, *said]):
+        groups[_severity(statement)].append(statement)
+    warnings, sentences, doubts = groups.values()
+    return View(question.line(), parts, warnings=warnings, sentences=sentences, doubts=doubts)
+
+
+def _severity(sentence: str) -> str:
+    return sentence.severity if isinstance(sentence, cr.Statement) else "note"
+
+
+def status(question: Question, plotter: Plotter) -> View:
+    found = covrel_status.status(question.job().comparison, **question.values())
+    view = _view(question, found.data, [], *found.warnings, *found.sentences, *found.doubts)
+    return replace(view, opening=plotter("Status", plots.status, found, wide=True))
+
+
+def preview(outline: Outline | None) -> list[Table]:
+    """The file's own columns and values, by which to choose roles and filters."""
+    if outline is None or outline.top is None:
+        return []
+    return [replace(table("The top of the file", "top", outline.top), wide=True)]
+
+
+def data(question: Question, plotter: Plotter, outline: Outline | None) -> View:
+    series = question.job().data
+    parts: list[Table | Picture] = [
+        plotter("Defects found", plots.cumulative, series),
+        plotter("Defects per interval", plots.intensity, series),
+    ]
+    rows = table("Data as read", "data", series.table())
+    notes = [x for x in series.notes if _severity(x) != "warning"]
+    if about := series.description:
+        notes.insert(0, cr.Statement("data.read", f"{about[0].upper()}{about[1:]}."))
+    try:
+        found = trend(series)
+    except cr.InputError as error:  # too few rows
+        why = cr.Statement("run.not_analysed", str(error), "warning")
+        return replace(_view(question, series, [*parts, rows, *preview(outline)], why), notes=notes)
+    parts += [
+        plotter("Laplace test", plots.laplace, found),
+        plotter("Running mean", plots.running_mean, found),
+        rows,
+        table("Trend", "trend", found.table()),
+        *preview(outline),
+    ]
+    return replace(_view(question, series, parts, *found.sentences), notes=notes)
+
+
+def _fit_view(
+    question: Question, comparison: cr.Comparison, parts: Sequence[Table | Picture]
+) -> View:
+    said = (*comparison.warnings, *comparison.sentences, *comparison.doubts)
+    return replace(_view(question, comparison.data, parts, *said), notes=comparison.notes)
+
+
+def models(
+    question: Question, plotter: Plotter, curve: str, label: str, also: Sequence[str]
+) -> View:
+    comparison = question.job().comparison
+    fits = {fit.label: fit for fit in comparison}
+    fit, (title, plot) = fits.get(label) or comparison.best, CURVES[curve]
+    drawn = [fits[name] for name in dict.fromkeys([fit.label, *also])]
+    predicts = plot is plots.reliability and not comparison.one_model
+    future = {"future": cr.predict(comparison)} if predicts else {}
+    parts: list[Table | Picture] = [
+        plotter(title, plot, drawn, wide=True, **future),
+        table(f"Parameters of {fit.label}", "parameters", fit.summary()),
+        plotter("Residuals", plots.residuals, fit),
+    ]
+    if fit.covariates:
+        parts.append(plotter("Covariate effects", plots.effects, fit))
+    if fit.path is not None:
+        parts.append(plotter("Path of the search", plots.likelihood, fit))
+    fitted = pd.DataFrame(
+        {"time": fit.data.times, "observed": fit.data.cumulative}
+        | {item.label: item.fitted for item in drawn}
+    )
+    parts.append(table("Cumulative defects, fitted", "fitted", fitted))
+    own = [] if fit is comparison.best else [f"{fit.label}: {doubt}" for doubt in fit.doubts]
+    return replace(_fit_view(question, comparison, parts), notes=[*comparison.notes, *own])
+
+
+def compare(question: Question, plotter: Plotter) -> View:
+    comparison = question.job().comparison
+    rows = comparison.table().rename(columns={"remaining": "own remaining"})
+    rows["covariates"] = rows["covariates"].replace("", "none")
+    rows["reason"] = rows["reason"].fillna("")
+    which = "covariates" if comparison.data.covariates else "family"
+    leading = ["hazard", which, "status", "score"]
+    leading += [name for name in _USUAL_MEASURES if name in rows]
+    rest = [name for name in rows if name not in (*leading, "covariates", "family")]
+    parts: list[Table | Picture] = [
+        table("Ranking", "ranking", rows[leading + rest], call(_all_fits, comparison)),
+        plotter("Scores", plots.ranking, comparison, wide=True),
+    ]
+    return _fit_view(question, comparison, parts)
+
+
+def _all_fits(comparison: cr.Comparison) -> bytes:
+    rows = comparison.table(intervals=True)
+    parameters = [
+        {
+            f"{name}_{key}": x[key]
+            for name, x in fit.parameters.items()
+            for key in ("estimate", "se")
+        }
+        for fit in comparison
+    ]
+    return csv(rows.join(pd.DataFrame(parameters, index=rows.index, dtype=float)))
+
+
+def forecast(question: Question, plotter: Plotter) -> View:
+    job, values = question.job(), question.values()
+    efforts = [values.pop(name) for name in ("effort", "future") if name in values]
+    if len(efforts) > 1:
+        raise cr.InputError("Give only one of --effort and --future.")
+    effort, notes = next(iter(efforts), None), []
+    if question.plan:
+        effort = covrel_forecast.read_plan(question.plan.source, job.data)  # type: ignore[arg-type]
+        notes = effort.attrs["notes"]
+    found = covrel_forecast.forecast(job.comparison, effort=effort, whole=job.whole, **values)
+    parts: list[Table | Picture] = [
+        plotter("Forecast, cumulative", plots.forecast, found),
+        plotter("Forecast per interval", plots.forecast, found, cumulative=False),
+        replace(table("Forecast", "forecast", found.table()), wide=True),
+    ]
+    return replace(_view(question, job.data, parts, *found.sentences, *found.doubts), notes=notes)
+
+
+def backtest(question: Question, plotter: Plotter) -> View:
+    job, values = question.job(), question.values()
+    values["effort"] = values.pop("future", None)
+    found = covrel_forecast.backtest(job.data, progress=job.progress, **values, **job.options)
+    scores = table(
+        "Backtest", "backtest", found.table().set_index("forecaster"), call(csv, found.table())
+    )
+    parts: list[Table | Picture] = [
+        plotter("Earlier forecasts", plots.backtest, found, wide=True),
+        replace(scores, wide=True),
+    ]
+    return _view(question, job.data, parts, *found.sentences, *found.doubts)
+
+
+def decision(question: Question, plotter: Plotter) -> View:
+    """The answer to any problem, with plots of those that have some."""
+    job, values, name = question.job(), question.values(), question.name.split()[-1]
+    parts: list[Table | Picture] = []
+    if question.name == "allocate":
+        answer, about = allocate(job.comparison, **values), _ALLOCATION
+        parts += [
+            plotter("Allocation", plots.allocation, answer),
+            plotter("Marginal utility", plots.marginal, answer),
+            plotter("Budget sensitivity", plots.sensitivity, answer),
+        ]
+    elif question.name == "release":
+        answer, about, clock = release(job.comparison, **values), "", job.data.clock
+        parts.append(plotter("Times of release", plots.release_times, answer, clock=clock))
+        if "cost" in answer.details:
+            parts.append(plotter("Cost curve", plots.release_cost, answer, clock=clock))
+    else:
+        answer = cr.solve(name, job.comparison, **values)
+        about = (cr.available("problems")[name].function.__doc__ or "").split("\n\n")[0]
+    parts.insert(0, replace(table("Answer", name, answer.rows), wide=True, hint=about))
+    parts += [table(key.capitalize(), key, more) for key, more in answer.details.items()]
+    view = _view(question, job.data, parts, *answer.sentences, *answer.doubts)
+    return replace(view, notes=job.comparison.notes)
+
+
+def report(question: Question, format: str) -> bytes:
+    job, values = question.job(), question.values()
+    values |= {"plan": question.plan.source} if question.plan else {}
+    values |= {"whole": job.whole, "progress": job.progress}
+    line = question.line("-o", f"report.{format}")
+    return covrel_report.report(job.comparison, format, command=line, **values)
+
+
+def saved_analysis(job: cli.Job) -> bytes:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "analysis.json")
+        job.comparison.save(path)
+        return path.read_bytes()

@@ -1,0 +1,37 @@
+"""Takes in the files that a visitor sends."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import covrel_core as cr
+
+from ._analysis import File
+
+
+def uploaded(uploads: Sequence[Mapping[str, object]]) -> File:
+    """One file, or several as the pages of one export."""
+    sources = [_source(upload) for upload in uploads]
+    special = ("-", "~", "example:")  # to a command line
+    paths = tuple("./" * source.name.startswith(special) + source.name for source in sources)
+    return File(paths, cr.Source.open(sources))
+
+
+def _source(upload: Mapping[str, object]) -> cr.Source:
+    name = "".join(filter(str.isprintable, str(upload["name"]))) or "data"
+    path = Path(str(upload["datapath"])).resolve()
+    # The browser can set any input, and so this path. Shiny's folders have names nobody can guess.
+    folder = path.parent.parent
+    ours = folder.parent == Path(tempfile.gettempdir()).resolve()
+    if not (ours and folder.name.startswith("fileupload-") and path.is_file()):
+        raise cr.InputError(f"{name} did not arrive. Open it again.")
+    try:
+        with path.open("rb") as stream:  # named, for the message on a file that is too large
+            source = cr.Source.open(SimpleNamespace(read=stream.read, name=name))
+    finally:
+        path.unlink()
+    return replace(source, name=name)

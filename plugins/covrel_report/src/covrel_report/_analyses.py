@@ -1,0 +1,131 @@
+"""Runs the analyses that a report tells of, through the functions that the commands call too."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import click
+import covrel_forecast
+from covrel_core import Answer, Comparison, Data, InputError, Statement
+from covrel_core.cli import DataCommand, options_for
+from covrel_forecast import Backtest, Forecast, backtest, forecast, read_plan
+from covrel_gof_builtin import Trend, trend
+from covrel_opt_builtin import allocate, release
+from covrel_status import Status, status
+
+T = TypeVar("T")
+
+_OPTIONS_OF = {
+    "forecast": next(
+        command.own_options
+        for command in covrel_forecast.covrel_commands()
+        if isinstance(command, DataCommand) and command.name == "forecast"
+    ),
+    "allocate": options_for(allocate),
+    "release": options_for(release),
+}
+_NAMES = {part: {option.name for option in options} for part, options in _OPTIONS_OF.items()}
+_SETTINGS = {"level", "forecaster"}  # they serve every part, and ask for none
+_BEYOND_STATUS = {"step", "plan", "future"}
+
+
+def _options() -> dict[str, click.Option]:
+    """Each option of the three commands once, with its help saying which it serves."""
+    options: dict[str, click.Option] = {}
+    for own in _OPTIONS_OF.values():
+        for option in own:
+            if (name := str(option.name)) not in options:
+                users = ", ".join(part for part in _NAMES if name in _NAMES[part])
+                options[name] = copy.copy(option)
+                options[name].help = f"({users}) {option.help}"
+    return options
+
+
+OPTIONS = _options()
+
+
+@dataclass(frozen=True, eq=False)
+class Analyses:
+    """A part that could not be computed is the statement of why; one not asked for is None."""
+
+    comparison: Comparison
+    inputs: Mapping[str, Any]
+    status: Status | Statement
+    trend: Trend | Statement
+    forecast: Forecast | Statement
+    backtest: Backtest | Statement
+    allocation: Answer | None
+    plan_notes: list[Statement]
+
+    @property
+    def release(self) -> Answer | None:
+        return self.status.release if isinstance(self.status, Status) else None
+
+    @property
+    def own_forecast(self) -> bool:
+        """Whether the user's forecast is one that the status cannot stand for."""
+        return bool(self.inputs.keys() & _BEYOND_STATUS)
+
+    def doubts(self) -> list[Statement]:
+        """Every warning and doubt of every part, each once."""
+        comparison = self.comparison
+        said: list[str] = [*comparison.data.notes, *comparison.warnings]
+        if isinstance(self.status, Status):
+            said += self.status.warnings
+        for part in (self.status, self.forecast, self.release, self.allocation, self.backtest):
+            said += getattr(part, "doubts", ())
+        said += comparison.doubts
+        return [x for x in dict.fromkeys(said) if isinstance(x, Statement) and x.severity != "note"]
+
+
+def analyse(
+    comparison: Comparison,
+    inputs: Mapping[str, Any],
+    whole: Data | None,
+    executor: Executor | None,
+    progress: Callable[[int, int], None] | None,
+) -> Analyses:
+    inputs = {name: value for name, value in inputs.items() if value is not None}
+    if stray := inputs.keys() - OPTIONS.keys():
+        raise InputError(
+            f"A report has no input '{min(stray)}'. Choose from: {', '.join(OPTIONS)}."
+        )
+    comparison.best  # noqa: B018 - where every fit failed, this says so
+
+    def given(names: set[Any]) -> dict[str, Any]:
+        return {name: value for name, value in inputs.items() if name in names}
+
+    def attempt(names: set[Any], compute: Callable[[], T]) -> T | Statement:
+        """With inputs of its own, a part that fails is the user's to mend."""
+        try:
+            return compute()
+        except InputError as error:
+            if given(names):
+                raise
+            return Statement("run.not_analysed", str(error), "warning")
+
+    allocation = None
+    if given(_NAMES["allocate"] - _SETTINGS):
+        allocation = allocate(comparison, **given(_NAMES["allocate"]))
+    efforts = given({"effort", "plan", "future"})
+    if len(efforts) > 1:
+        raise InputError("Give only one of --effort, --plan and --future.")
+    effort, plan_notes = next(iter(efforts.values()), None), []
+    if "plan" in efforts:
+        effort = read_plan(efforts["plan"], comparison.data)
+        plan_notes = effort.attrs["notes"]
+    steps = given(_NAMES["forecast"] - efforts.keys())
+    coming = attempt(
+        _NAMES["forecast"], lambda: forecast(comparison, effort=effort, whole=whole, **steps)
+    )
+    goals = given(_NAMES["release"] | (set() if given(_BEYOND_STATUS) else {"horizon"}))
+    standing = attempt(_NAMES["release"] - _SETTINGS, lambda: status(comparison, **goals))
+    # Over its own default horizon, which leaves enough rows to fit however far one forecasts.
+    settings = given(_SETTINGS) | {"executor": executor, "progress": progress}
+    earlier = attempt(set(), lambda: backtest(comparison, effort=inputs.get("future"), **settings))
+    growth = attempt(set(), lambda: trend(comparison.data))
+    return Analyses(comparison, inputs, standing, growth, coming, earlier, allocation, plan_notes)

@@ -1,0 +1,100 @@
+"""The picture of a status: the defects so far, the fan of the future, and the goal."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import astuple
+from typing import Any
+
+import covrel_forecast
+import numpy as np
+from covrel_core import predict
+from covrel_core.text import level_name, percent
+from covrel_status import Status
+from matplotlib.axes import Axes
+from numpy.typing import NDArray
+
+from .._labels import moment
+from ._forecasts import ceiling
+from ._observed import draw_cumulative
+from ._style import BLUE, FONT_SIZE, GREEN, GUIDE, MUTED, RED, TimeAxis, finish, series, start
+
+_STEPS = 40
+_INNER = 0.5
+_FURTHEST = 2.0  # times as long as was observed; beyond, the data would shrink to a corner
+
+
+def status(result: Status, *, ax: Axes | None = None) -> Axes:
+    """The defects so far, the fan of those to come, and the dates of the goal.
+
+    Args:
+        result: That of `covrel_status.status`.
+        ax: Where to draw; by default on a new pyplot figure.
+
+    Returns:
+        The axes.
+    """
+    data, marks = result.data, _marks(result)
+    waits = [time - data.end for time, _, _ in marks if time <= (1 + _FURTHEST) * data.end]
+    ahead = max(result.horizon, 0.25 * data.end, 1.08 * max(waits, default=data.end))
+    times, fans = _fans(result, ahead)
+    ax = start(ax)
+    place = TimeAxis(ax, data.clock, times[-1])
+    draw_cumulative(ax, place, data, "Found")
+    x, middle = place(times), fans[result.level][0]
+    top, cut = ceiling(ax, fans[result.level][2], middle)
+    ax.plot(x, middle, label="Expected", **series(0))
+    for level, (_, lower, upper) in fans.items():
+        outer = level == result.level
+        look: dict[str, Any] = {"color": BLUE, "alpha": 0.14 if outer else 0.3, "linewidth": 0}
+        label = f"{level_name(level)} range{cut * outer}"
+        ax.fill_between(x, lower, np.minimum(upper, top), label=label, **look)
+    ax.axvline(x[0], **GUIDE)
+    beside: dict[str, Any] = {"xytext": (-3, 3), "textcoords": "offset points", "ha": "right"}
+    foot = ax.get_xaxis_transform()
+    ax.annotate("now", (x[0], 0), xycoords=foot, color=MUTED, fontsize=FONT_SIZE, **beside)
+    for time, label, style in marks:
+        if time <= times[-1]:
+            ax.axvline(place(time)[0], label=label, linewidth=1.5, **style)
+        else:
+            ax.plot([], [], " ", label=label + ", beyond the plot" * (time < math.inf))
+    goal = next((x for x in result.sentences if x.code == "release.goal"), "Status")
+    return finish(ax, goal.removesuffix("."), y="Defects found")
+
+
+def _marks(result: Status) -> list[tuple[float, str, dict[str, Any]]]:
+    """Each time of the goal, with its label and its look."""
+    data, values, grows = result.data, result.release.values, result.growth == "growth"
+
+    def when(time: float) -> str:
+        return moment(data.clock, time) if time > data.end else "now"
+
+    # Without growth the dates rest on other projects, so they must not look settled.
+    colour, likely, safe = GREEN if grows else MUTED, values["time"], values["upper"]
+    hedge = "likely" if grows else "perhaps"
+    marks = [(likely, f"Goal {hedge} met: {when(likely)}", {"color": colour, "linestyle": "--"})]
+    if safe is not None and grows:
+        marks.append((safe, f"Safe: {when(safe)}", {"color": colour}))
+    if planned := values["planned"]:
+        label = f"Planned: {when(planned['time'])}, chance {percent(values['chance'])}"
+        marks.append((planned["time"], label, {"color": RED, "linestyle": "-."}))
+    return marks
+
+
+def _fans(
+    result: Status, ahead: float
+) -> tuple[NDArray[np.float64], dict[float, NDArray[np.float64]]]:
+    """Times from now on, and at each level the (estimate, lower, upper) of the total by then."""
+    data, name, effort = result.data, result.forecast.forecaster, getattr(result, "effort", None)
+    times = data.end + np.linspace(0, ahead, _STEPS + 1)
+    if name is None:  # one model's own figures
+        own = covrel_forecast.forecast(
+            result.comparison, _STEPS, step=ahead / _STEPS, level=result.level, effort=effort
+        )
+        columns = ["cumulative", "cumulative_lower", "cumulative_upper"]
+        rows = {result.level: own.table()[columns].to_numpy().tolist()}
+    else:
+        future = predict(result.comparison, name, effort=effort)
+        levels = [_INNER] * (result.level > _INNER) + [result.level]
+        rows = {x: [astuple(future.failures(t, level=x)) for t in times[1:]] for x in levels}
+    return times, {x: data.failures + np.array([(0, 0, 0), *rows[x]]).T for x in rows}
