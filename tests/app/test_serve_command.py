@@ -43,6 +43,12 @@ def test_several_files_must_be_pages():
     assert "--join" in refusal("serve", "example:weekly", "example:daily")
 
 
+def test_a_file_of_options_cannot_choose_the_host(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "covrel.toml").write_text('data = "absent.csv"\nhost = "127.0.0.2"\n')
+    assert "Give --host on the command line" in refusal("serve")
+
+
 def test_a_port_in_use():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         port = taken.getsockname()[1]

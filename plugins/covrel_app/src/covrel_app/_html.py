@@ -65,13 +65,13 @@ def welcome() -> Tag:
     layouts = {
         "Counts": "a row for each interval: its time, the failures, and any effort (T, FC, E, …)",
         "Failure times": "a row for each failure: its time, or the time since the last (FT or IF)",
-        "A tracker export": "from Bugzilla, Jira, GitHub or GitLab, as it comes; open its pages together",
+        "A tracker export": "from Bugzilla, Jira, GitHub or GitLab, with all its pages",
         "A saved analysis": "from this app, or from covrel fit --save",
     }
     return tags.div(
         tags.h2("How many defects are left, and when can we ship?"),
         tags.p(
-            "Open a CSV file, a workbook, JSON or an archive. Files from C-SFRAT and SFRAT work unchanged."
+            "Open a CSV file, a workbook, JSON or an archive. C-SFRAT's and SFRAT's work unchanged."
         ),
         tags.dl([(tags.dt(name), tags.dd(text)) for name, text in layouts.items()]),
         action("Try a simulated example", "example:tracker"),

@@ -21,9 +21,8 @@ _NOT_IN_THE_APP = ("all_sheets", "by", "join", "style", "top", "save", "jobs")
 
 
 def _command(name: str) -> cli.DataCommand:
-    if not isinstance(
-        found := cr.available("commands").get(name, cli.main.commands.get(name)), cli.DataCommand
-    ):
+    found = cli.main.get_command(click.Context(cli.main), name)
+    if not isinstance(found, cli.DataCommand):
         raise cr.InputError(f"No plugin gives the command '{name}'. Run: covrel plugins")
     return found
 

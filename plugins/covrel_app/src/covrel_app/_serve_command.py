@@ -19,6 +19,7 @@ _HELP = """Open the web app, to do the same work in a browser.
 
 DATA and the options are where each browser tab starts. Stop the app with Ctrl-C.
 """
+_LOCAL = "127.0.0.1"
 _NO_SHINY = (
     "The web app needs Shiny, which comes with the extra 'app'. In a clone of the covrel "
     "repository, run: pip install '.[app]'"
@@ -29,13 +30,21 @@ class ServeCommand(click.Command):
     def __init__(self) -> None:
         super().__init__("serve", callback=_serve, help=_HELP)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        typed = any(word.partition("=")[0] == "--host" for word in args)
+        rest = super().parse_args(ctx, args)
+        # A file that merely lies in the folder must not show the data to other machines.
+        if not typed and not ctx.resilient_parsing and ctx.params["host"] != _LOCAL:
+            raise cr.InputError("Give --host on the command line, and not in a file of options.")
+        return rest
+
     def get_params(self, ctx: click.Context) -> list[click.Parameter]:
         if not self.params:  # not before, since readers come from plugins that may load later
             self.params = [
                 click.Argument(["paths"], metavar="[DATA]...", nargs=-1),
                 click.Option(
                     ["--host"],
-                    default="127.0.0.1",
+                    default=_LOCAL,
                     metavar="ADDRESS",
                     help="Where to listen. Default: 127.0.0.1, for this computer only.",
                 ),

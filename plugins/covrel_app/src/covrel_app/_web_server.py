@@ -11,7 +11,6 @@ from urllib.parse import urlsplit
 
 import click
 import shiny
-import Statement
 import uvicorn
 from covrel_core import Statement, cli
 from starlette.datastructures import Headers
