@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import sysconfig
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def call(*command, cwd, expect=0, **variables):
     done = subprocess.run(
         list(map(str, command)),
         cwd=cwd,
-        env={**CLEAN, "PYTHONUTF8": "1", **variables},
+        env={**CLEAN, "PYTHONUTF8": "1", "OPENBLAS_NUM_THREADS": "1", **variables},
         capture_output=True,
         encoding="utf-8",
         timeout=600,
@@ -65,6 +66,20 @@ def new_environment(tmp_path_factory):
         return environment
 
     return make
+
+
+@pytest.fixture(scope="session")
+def lent(tmp_path_factory):
+    """Variables that lend a process this environment's libraries, but neither covrel nor pip.
+
+    Unpacking and compiling them anew would take most of the time. The tests that borrow nothing
+    show that each package declares what it needs.
+    """
+    folder = tmp_path_factory.mktemp("libraries")
+    for path in Path(sysconfig.get_path("platlib")).iterdir():
+        if "covrel" not in path.name and path.name.split("-")[0] != "pip":
+            (folder / path.name).symlink_to(path)
+    return {"PYTHONPATH": str(folder)}
 
 
 @pytest.fixture(scope="session")

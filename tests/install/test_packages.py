@@ -1,5 +1,6 @@
 """covrel installs in each way that the docs describe, and then runs."""
 
+import functools
 import json
 import zipfile
 from email import message_from_bytes
@@ -13,19 +14,20 @@ pytestmark = pytest.mark.install
 FIT = ["fit", "example:weekly", "--hazards", "nb2,gamma", "--covariates", "testing"]
 
 
-def assert_complete(environment):
+def assert_complete(environment, **variables):
     """It has the plugins and gives the numbers that the checkout does, from files of its own."""
-    fits = json.loads(environment.run("covrel", *FIT, "--format", "json").stdout)["fits"]
+    run = functools.partial(environment.run, **variables)
+    fits = json.loads(run("covrel", *FIT, "--format", "json").stdout)["fits"]
     expected = [fit["llf"] for fit in run_json(*FIT)["fits"]]
     assert [fit["llf"] for fit in fits] == pytest.approx(expected, abs=1e-4)
-    listed = json.loads(environment.run("covrel", "plugins", "--format", "json").stdout)
+    listed = json.loads(run("covrel", "plugins", "--format", "json").stdout)
     assert listed["plugins"] == run_json("plugins")["plugins"]
     script = "import covrel_core; print(covrel_core.__file__)"
-    assert environment.run("python", "-c", script).stdout.startswith(str(environment.home))
+    assert run("python", "-c", script).stdout.startswith(str(environment.home))
 
 
-def test_from_a_git_address(new_environment, repository):
-    assert_complete(new_environment(f"git+{repository.as_uri()}"))
+def test_from_a_git_address(new_environment, repository, lent):
+    assert_complete(new_environment(f"git+{repository.as_uri()}"), **lent)
 
 
 def test_from_release_wheels(released):
@@ -56,8 +58,36 @@ def test_the_citation_names_this_version():
     assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text()
 
 
-def test_the_core_alone_says_what_to_install(new_environment, repository):
-    core = new_environment(f"git+{repository.as_uri()}#subdirectory=covrel_core")
-    refused = core.run("python", "-m", "covrel_core", "fit", "example:weekly", expect=2)
-    assert "Install covrel-hazards-builtin" in " ".join(refused.stderr.split())
-    assert "Traceback" not in refused.stderr
+def test_the_core_alone_says_what_to_install_and_the_four_base_packages_suffice(
+    new_environment, repository
+):
+    address = f"git+{repository.as_uri()}#subdirectory=covrel_"
+    base = new_environment(f"{address}core")
+
+    def covrel(*words, **options):
+        return base.run("python", "-m", "covrel_core", *words, "--format", "json", **options)
+
+    def refusal(*words):
+        message = " ".join(covrel(*words, expect=2).stderr.split())
+        assert "Traceback" not in message
+        return message
+
+    (base.home / "plain.csv").write_text("T,FC\n1,9\n2,4\n3,5\n4,1\n")
+    for data in ("example:weekly", "plain.csv"):
+        assert "Install covrel-hazards-builtin" in refusal("fit", data)
+
+    base.uv_pip("install", *(f"{address}{name}_builtin" for name in ("hazards", "gof", "opt")))
+    data = ["example:weekly", "--hazards", "nb2,gm"]
+    fits = json.loads(covrel("fit", *data).stdout)["fits"]
+    assert fits[0]["llf"] == pytest.approx(-49.81, abs=0.01)
+    assert json.loads(covrel("allocate", *data, "--budget", "20").stdout)["expected"] > 0
+    assert json.loads(covrel("release", *data, "--intensity", "0.1").stdout)["time"] > 24
+
+    (base.home / "weeks.json").write_text(json.dumps([{"Bugs": n} for n in (9, 4, 5, 1, 2)]))
+    assert json.loads(covrel("trend", "weeks.json").stdout)["data"]["failures"] == 21
+    serials = "".join(f"{71 if n == 7 else n},{n % 3}\n" for n in range(1, 15))
+    (base.home / "serials.csv").write_text(f"Failures,Size\n{serials}")
+    assert "only numbers the rows" in refusal("fit", "serials.csv")
+    assert "--scheduler" in covrel("fit", "--help").stdout
+    base.uv_pip("install", f"covrel-core[dask] @ {address}core")
+    assert list(base.home.glob("env/lib/*/site-packages/distributed"))
