@@ -18,8 +18,51 @@ def test_the_table_comes_with_a_recommendation_in_words():
     result = run("fit", *QUICK)
     assert result.exit_code == 0
     assert "Recommended: nb2 with testing, review" in result.stdout
-    assert "about 14.5, beyond the 161 found (95% interval: 4 to 29)" in words(result.stdout)
+    comparison = cr.compare(cr.read("example:weekly"), ["gm", "nb2"])
+    left = cr.predict(comparison).remaining().as_remaining(comparison.data, 0.9)
+    assert left in words(result.stdout)
     assert result.stderr.startswith("Read example:weekly: counts, 24 rows, 161 failures")
+
+
+def test_one_hazard_gives_its_own_remaining_defects():
+    result = run("fit", "example:weekly", "--hazards", "nb2")
+    assert "beyond the 161 found (95% interval: 4 to 29)" in words(result.stdout)
+    found = run_json("fit", "example:weekly", "--hazards", "nb2")
+    assert found["remaining"]["estimate"] == pytest.approx(14.5, abs=0.05)
+    assert "fit.own_figures" in {x["code"] for x in found["statements"]}
+
+
+@pytest.mark.parametrize("forecaster", ["calibrated", "best-model", "recent-rate"])
+def test_the_remaining_defects_are_those_of_forecast(forecaster):
+    options = (*QUICK, "--covariates", "testing", "--forecaster", forecaster, "--level", "80%")
+    fit, forecast = (run_json(command, *options)["remaining"] for command in ("fit", "forecast"))
+    assert all(fit[name] == forecast[name] for name in ("estimate", "lower", "upper"))
+    assert (fit["estimate"] is None) == (forecaster == "recent-rate")
+
+
+@pytest.mark.parametrize("hazards", ["dss", "dss,gm"])
+def test_the_level_narrows_every_interval(hazards):
+    def intervals(found):
+        best = found["fits"][0]
+        return [found["remaining"], best["omega_interval"], best["parameters"]["b"], best["mtbf"]]
+
+    options = ("fit", "example:daily", "--hazards", hazards, "--level")
+    narrow, wide = (run_json(*options, level) for level in ("50%", 0.99))
+    assert (narrow["level"], narrow["remaining"]["level"]) == (0.5, 0.5)
+    for inner, outer in zip(intervals(narrow), intervals(wide), strict=True):
+        assert outer["lower"] < inner["lower"] < inner["upper"] < outer["upper"]
+    assert "(50% interval" in words(run(*options, 0.5).stdout)
+    assert "--level" in refusal(*options, 90)
+
+
+def test_a_folder_means_its_files(tmp_path):
+    for name in ("b.csv", "a.csv", ".hidden.csv", "README.md"):
+        cr.read("example:daily").table().to_csv(tmp_path / name, index=False)
+    options = ("--hazards", "dss", "--covariates", "none")
+    named = run_json("fit", tmp_path / "a.csv", tmp_path / "b.csv", *options)
+    assert run_json("fit", tmp_path, *options) == named
+    (empty := tmp_path / "empty").mkdir()
+    assert "has no data files" in refusal("fit", empty)
 
 
 def test_ds1_gives_64_discrete_fits():

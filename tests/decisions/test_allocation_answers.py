@@ -111,7 +111,7 @@ def test_least_squares_answers_without_an_interval(fitted):
     fit = fitted("weekly", "nb2", BOTH, estimator="least-squares")
     answer = cr.solve("max-discovery", fit, budget=20)
     assert answer["spent"] == 20 and answer["lower"] is None
-    assert "has no interval" in words(answer)
+    assert "fit.no_intervals" in {doubt.code for doubt in answer.doubts}
 
 
 def test_a_fixed_covariate_is_free_and_counts(fit):
@@ -185,7 +185,7 @@ def test_many_files_make_one_table():
         ("--budget 5 --intervals 0", "from 1 to 60"),
         ("--budget 5 --level 90", "between 0 and 1"),
         ("--budget 5 --fixed review=1 --costs review=2", "review is held fixed"),
-        ("--budget 5 --fixed review=1,testing=1,tooling=1", "No fitted model has covariates"),
+        ("--budget 5 --fixed review=1,testing=1,tooling=1", "no fitted model has any that"),
         ("--budget 5 --covariates none", "covariates"),
     ],
 )

@@ -40,7 +40,7 @@ def test_four_defects_cannot_be_reached():
     answer = cr.solve("min-budget", ds1(15, "EFC"), target=4, caps="none")
     assert answer["reached"] is False
     assert answer["expected"] == pytest.approx(3.64, abs=0.005)
-    assert "cannot be reached, as the model expects only 3.64 to remain" in answer.sentences[0]
+    assert "cannot be reached, as only about 3.6 remain" in answer.sentences[0]
 
 
 def test_sixteen_weeks_leave_the_advice_unsure():

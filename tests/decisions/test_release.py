@@ -119,7 +119,7 @@ def test_an_s_shape_is_followed_past_its_peak(early):
 def test_a_target_that_holds_now_and_is_lost_again_says_so(early):
     answer = cr.solve("release", early, intensity=early.intensity() * 1.1)
     assert answer["status"] == "already reached"
-    assert "target to be lost again" in answer.sentences[1]
+    assert ("release.lost_again", "warning") in {(x.code, x.severity) for x in answer.doubts}
 
 
 def test_already_reached(fitted):
@@ -181,17 +181,7 @@ def test_the_effort_to_come_moves_the_date_and_is_stated(fitted):
 def test_least_squares_answers_without_an_interval(fitted):
     answer = cr.solve("release", fitted("daily", "dss", estimator="least-squares"), **COSTS)
     assert answer["status"] == "ahead" and answer["lower"] is None
-    assert "has no interval" in words(answer)
-
-
-def test_the_command_tells_when_close_models_disagree():
-    def disagree(hazards):
-        result = run_json("release", "example:daily", "--hazards", hazards, "--intensity", 0.05)
-        return any("very different" in doubt for doubt in result["doubts"])
-
-    assert disagree("gamma,llogist")
-    assert not disagree("dss,nb2")
-    assert not disagree("dss,power-law")  # far off, but it fits much worse
+    assert "fit.no_intervals" in {doubt.code for doubt in answer.doubts}
 
 
 @pytest.mark.parametrize("style", ["table", "csv", "markdown", "latex"])

@@ -52,7 +52,7 @@ def test_one_models_chance_of_no_failure_agrees_with_its_estimate():
     found = forecast(cr.fit(RELAPSE, "dw2"), 3)
     assert found.no_failure >= 1 - max(found.total.estimate, 0.04)
     assert found.total.upper >= 5
-    assert any("If the latest rate went on" in doubt for doubt in found.doubts)
+    assert "fit.lags" in {doubt.code for doubt in found.doubts}
 
 
 def test_the_trend_counts_the_two_halves():

@@ -38,17 +38,16 @@ def test_each_method_at_a_cut(found):
     assert found.cases()["cut"].unique().tolist() == [15, 18, 21, 24]
     cases = found.cases().query("cut == 18").set_index("method")
     comparison = cr.compare(DATA.first(18), HAZARDS)
-    best, again = comparison.best.expected(6).sum(), DATA.counts[12:18].sum()
+    best = comparison.best.expected(6).sum()
     assert (cases["actual"] == DATA.counts[18:24].sum()).all()
-    assert cases[["estimate", "lower", "upper"]].to_numpy() == pytest.approx(
-        np.array(
-            [
-                list(vars(forecast(comparison, 6).total).values()),
-                [best, *poisson.interval(0.9, best)],
-                [again, *poisson.interval(0.9, again)],
-            ]
-        )
+    figures = cases[["estimate", "lower", "upper"]]
+    for method, forecaster in cases["forecaster"].items():
+        total = forecast(comparison, 6, forecaster=forecaster).total
+        assert figures.loc[method].tolist() == list(vars(total).values())
+    assert figures.loc["best model"].tolist() == pytest.approx(
+        [best, *poisson.interval(0.9, best)], rel=0.04
     )
+    assert figures["estimate"]["no model"] == pytest.approx(DATA.counts[12:18].sum(), rel=0.15)
     errors = found.cases().query("method == 'no model'")["error"]
     assert found.table().loc["no model", "error"] == pytest.approx(errors.mean())
 

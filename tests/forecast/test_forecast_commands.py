@@ -2,6 +2,7 @@
 
 import covrel_core as cr
 import pytest
+from covrel_core.cli import Job
 from support import refusal, run, run_json
 
 FEW = ("--hazards", "gm,nb2")
@@ -67,7 +68,7 @@ def test_a_tracker_export_is_forecast_in_steps_of_days():
 def test_a_saved_analysis_is_not_refitted(tmp_path, monkeypatch):
     saved = tmp_path / "saved.json"
     direct = run_json(*WEEKLY, "--save", saved)
-    monkeypatch.setattr("covrel_core.cli._job.compare", None)
+    monkeypatch.setitem(Job.comparison.func.__globals__, "compare", None)
     monkeypatch.setattr("covrel_forecast._forecast.compare", None)
     assert run_json("forecast", saved)["steps"] == direct["steps"]
 
@@ -86,7 +87,50 @@ def test_many_files_make_one_table(command):
 
 def test_a_backtest_prints_the_three_methods():
     lines = run("backtest", "example:daily", *FEW, "--cuts", 2).stdout.splitlines()
-    assert [line[:11].strip() for line in lines[2:5]] == ["combination", "best model", "no model"]
+    assert [line.split()[0] for line in lines[2:5]] == ["calibrated", "best-model", "recent-rate"]
+
+
+@pytest.mark.parametrize("hazards", ["gm", "gm,nb2"])
+def test_a_backtest_keeps_the_names_and_places_of_its_methods(hazards):
+    options = ("--hazards", hazards, "--covariates", "none", "--cuts", 1)
+    methods = run_json("backtest", "example:daily", *options)["methods"]
+    assert [x["method"] for x in methods[:3]] == ["combination", "best model", "no model"]
+    row = run_json("backtest", "example:daily", "example:weekly", *options)["results"][0]
+    errors = [row[f"{name}_error"] for name in ("combination", "best_model", "no_model")]
+    assert errors == [x["error"] for x in methods[:3]]
+
+
+def test_a_named_forecaster_is_used_or_judged():
+    found = run_json(*WEEKLY, "--forecaster", "recent-rate")
+    assert found["forecaster"] == "recent-rate" and found["remaining"]["unbounded"]
+    judged = run_json("backtest", *WEEKLY[1:], "--cuts", 1, "--forecaster", "Recent-Rate")
+    assert [x["forecaster"] for x in judged["methods"]][:2] == ["recent-rate", "calibrated"]
+    for command in ("fit", "forecast", "backtest"):
+        assert "Unknown forecaster" in refusal(command, *WEEKLY[1:], "--forecaster", "oracle")
+
+
+@pytest.mark.parametrize("hazards", ["dss", "dss,gm"])
+@pytest.mark.parametrize(("horizon", "days"), [("4w", 28), ("10d", 10), ("2025-05-04", 3)])
+def test_a_length_or_a_last_day_is_so_many_days(hazards, horizon, days):
+    options = ("forecast", "example:daily", "--hazards", hazards, "--level", "95%", "--horizon")
+    assert run_json(*options, horizon) == run_json(*options, days)
+
+
+@pytest.mark.parametrize(("horizon", "weeks"), [("10d", 10 / 7), ("3mo", 365.25 / 28)])
+def test_a_length_ends_within_the_last_week(horizon, weeks):
+    ends = [step["time"] for step in run_json(*WEEKLY, "--horizon", horizon)["steps"]]
+    assert ends == pytest.approx([*range(25, 25 + int(weeks)), 24 + weeks], rel=1e-4)
+
+
+def test_a_length_is_kept_on_failure_times():
+    options = ("example:tracker", "--hazards", "exp", "--covariates", "none", "--horizon", "4w")
+    end = cr.read("example:tracker").end
+    for step, count in (((), None), (("--step", "10d"), 3)):
+        steps = run_json("forecast", *options, *step)["steps"]
+        assert steps[-1]["time"] == pytest.approx(end + 28) and count in (None, len(steps))
+    for case in run_json("backtest", *options, "--cuts", 2)["cases"]:
+        assert case["end"] - case["time"] == pytest.approx(28)
+    assert "cannot be its horizon" in refusal("backtest", *options[:-1], "2026-01-01")
 
 
 @pytest.mark.parametrize(
@@ -110,6 +154,10 @@ def test_a_bad_plan_is_refused(tmp_path, plan, complaint):
         (("--future", "known"), "--first"),
         (("--level", 90), "such as 0.9"),
         (("--horizon", 0), "from 1 to"),
+        (("--horizon", "2.5"), "whole number"),
+        (("--horizon", "soon"), "no length of time"),
+        (("--horizon", "0w"), "must end after"),
+        (("--horizon", "2026-01-01"), "no dates"),
         (("--plan", "absent.csv"), "no file"),
     ],
 )

@@ -95,12 +95,19 @@ def test_a_model_that_has_lost_touch_still_covers_the_latest_rate():
 def test_a_runaway_gives_no_figure():
     found = forecast(cr.fit(COUNTS, "exp", ["E"]), 3, effort={"E": 1000})
     assert found.total.estimate == found.total.upper == np.inf
-    assert "no upper limit" in found.sentences[0]
-    assert any("runs away" in doubt for doubt in found.doubts)
+    assert "no figure, as the model runs away" in found.sentences[0]
 
 
 def test_least_squares_borrows_an_interval_and_says_so():
     found = forecast(cr.fit(COUNTS, "gm", estimator="least-squares"), 4, intensity=0.5)
     assert found.total.lower < found.total.estimate < found.total.upper < np.inf
     assert found.remaining.upper == np.inf
-    assert any("no measure of its uncertainty" in doubt for doubt in found.doubts)
+    assert "fit.no_intervals" in {doubt.code for doubt in found.doubts}
+
+
+def test_a_fit_says_that_its_figures_are_its_own_and_takes_no_forecaster(fit):
+    found = forecast(fit, 1)
+    assert found.forecaster is None
+    assert "fit.own_figures" in {sentence.code for sentence in found.sentences}
+    with pytest.raises(cr.InputError, match="needs a Comparison"):
+        forecast(fit, forecaster="calibrated")

@@ -16,7 +16,9 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("kind", ["hazard", "measure", "estimator", "problem", "reader"])
+@pytest.mark.parametrize(
+    "kind", ["hazard", "measure", "estimator", "forecaster", "problem", "reader"]
+)
 def test_each_kind_conforms_as_written(tmp_path, kind):
     assert run("plugins", "new", "Covrel-Acme_2", "--kind", kind).exit_code == 0
     folder = tmp_path / "Covrel-Acme_2"

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 from covrel_core import Fit, InputError
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from .inputs import amount, by_covariate
+from .inputs import Numbers, amount, by_covariate
 
 Array = NDArray[Any]
 
@@ -113,12 +113,14 @@ class Activities:
         spends = (corners - self.floors) @ self.costs
         return np.array([np.interp(spend, spends, x) for x in corners.T])
 
-    def effort(self, plans: Array) -> dict[str, Any]:
+    def effort(self, plans: Array) -> dict[str, ArrayLike]:
         """Plans of shape (plan ×) interval × activity, as a fit's queries take them."""
         return {**self.fixed, **{name: plans[..., j] for j, name in enumerate(self.names)}}
 
 
-def activities_of(fit: Fit, costs: Any, floors: Any, caps: Any, fixed: Any) -> Activities:
+def activities_of(
+    fit: Fit, costs: Numbers, floors: Numbers, caps: Numbers | str, fixed: Numbers
+) -> Activities:
     data, uncapped = fit.data, isinstance(caps, str) and caps == "none"
     given = {"--costs": costs, "--floors": floors, "--caps": None if uncapped else caps}
     costs, floors, caps = (by_covariate(flag, values, data) for flag, values in given.items())

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _ABSURD = 100  # times the failures found
 _FEWEST_WITH_FAILURES = 3  # intervals
+_LONG_SILENCE = 8  # intervals
 _NONE_LEFT = 0.5  # defects
 
 
@@ -56,19 +57,25 @@ class Advice:
 
     @cached_property
     def future(self) -> Predictive | None:
-        return self.promise and self.promise.under(self.plan)
+        return self.promise.under(self.plan) if self.promise else None
+
+    @property
+    def _sparse(self) -> bool:
+        """Whether too few intervals had a failure to show what effort does."""
+        return bool(np.count_nonzero(self.activities.fit.data.counts) < _FEWEST_WITH_FAILURES)
 
     @cached_property
     def run_out(self) -> bool:
-        """Whether hardly a defect is left to find."""
-        left = self.future.remaining().estimate if self.future else self.activities.fit.remaining
+        """Whether hardly a defect is left to find, or one burst was followed by a long silence."""
+        fit = self.activities.fit
+        if self.future and self._sparse:
+            return not fit.data.counts[-max(fit.data.n // 2, _LONG_SILENCE) :].any()
+        left = self.future.remaining().estimate if self.future else fit.remaining
         return left is not None and left < _NONE_LEFT
 
-    @cached_property
+    @property
     def groundless(self) -> bool:
-        """Whether too few intervals had a failure to show what effort does."""
-        few = np.count_nonzero(self.activities.fit.data.counts) < _FEWEST_WITH_FAILURES
-        return few and not self.run_out
+        return self._sparse and not self.run_out
 
     def _credible(self, defects: Array | float) -> Array:
         """inf in place of a figure that the data cannot bear."""

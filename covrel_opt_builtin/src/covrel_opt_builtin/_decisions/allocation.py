@@ -12,7 +12,7 @@ from covrel_core.text import listed
 from . import allocation_words
 from .activities import activities_of
 from .advice import Advice
-from .inputs import ForecasterName, Level, amount, by_covariate, chance
+from .inputs import ForecasterName, Level, Numbers, amount, by_covariate, chance
 from .one_model import predicted_from
 from .planner import Planner
 from .promise import Promise
@@ -21,13 +21,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_INTERVALS = 60
-_OF_THE_FIT_ALONE = (
-    "fit.lags",
-    "fit.dispersion",
-    "fit.boundary",
-)  # the prediction allows for these
-
-Numbers = Mapping[str, float] | None
+# Doubts that the prediction allows for.
+_OF_THE_FIT_ALONE = ("fit.lags", "fit.dispersion", "fit.boundary")
 
 
 def allocate(

@@ -99,4 +99,4 @@ def costs_of(
             f"--lifecycle counts from the start of testing, so {end:g} is already over. "
             f"Give more than the time observed, {data.end:g}."
         )
-    return Costs(*known.values(), end)  # type: ignore[call-arg]
+    return Costs(known["--cost-test"], known["--cost-field"], known["--cost-time"], end)

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from covrel_core import Data, InputError
 
+Numbers = Mapping[str, float] | None
 Level = Annotated[float, "The level of the intervals."]
 ForecasterName = Annotated[str | None, "How to predict; by default calibrated."]
 

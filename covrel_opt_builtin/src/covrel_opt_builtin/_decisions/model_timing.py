@@ -30,6 +30,11 @@ class ModelTiming:
                 f"{self.fit.label} gives no figure for the remaining defects. Leave out --hazards, "
                 "or give another goal."
             )
+        if self.goals.targets.get("remaining") == 0:
+            raise InputError(
+                "One model's goal is the number that it expects to remain, which never falls to 0. "
+                "Give --remaining 0.5, or leave out --hazards."
+            )
 
     @property
     def data(self) -> Data:
@@ -111,7 +116,7 @@ class ModelTiming:
             # A huge total stands in for the limit. It runs out some day, and the limit does not.
             stalled = self._stalled(curve)
             times = {name: np.where(stalled & (t > now), np.inf, t) for name, t in times.items()}
-        earliest = np.max(list(times.values()) or [now], axis=0)
+        earliest = np.max(list(times.values()) or [np.array(now)], axis=0)
         if self.goals.costs:
             times["cost"] = self._cheapest(curve, now)
         if "combined" in self.goals.names:
@@ -145,6 +150,12 @@ class ModelTiming:
         """What qualifies a release at `time`."""
         fit, goals, data = self.fit, self.goals, self.data
         found = [*own_statements(fit), *self._about_effort()]
+        if goals.targets.keys() & {"remaining", "share"}:
+            text = (
+                "The goal and its chance are about the number of defects that this model expects "
+                "to remain. The real number varies more."
+            )
+            found.append(Statement("release.expected_only", text, "doubt"))
         later = grid(data, time, time + 10 * data.end) if time < math.inf else None
         if later is not None and goals.targets and not self._met(fit, later).all():
             text = "The model expects failures to rise, and the target to be lost again."

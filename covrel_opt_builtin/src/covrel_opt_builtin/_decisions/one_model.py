@@ -39,11 +39,8 @@ def limits(draws: ArrayLike, level: float, estimate: float) -> tuple[float, floa
 
 def own_statements(fit: Fit) -> list[Statement]:
     """The fit's own doubts say where it has no interval, or one that a boundary narrows."""
-    widened = ", widened for the dispersion," if widening(fit) > 1.2 else ""
-    text = (
-        f"These figures are {fit.label}'s own. They and their interval{widened} hold only if that "
-        "model does."
-    )
+    widened = " Their interval is widened for the dispersion." if widening(fit) > 1.2 else ""
+    text = f"These figures are one model's own ({fit.label}), and hold only if it does.{widened}"
     found = [Statement("fit.own_figures", text)]
     if fit.model.convention != "exact":
         text = (

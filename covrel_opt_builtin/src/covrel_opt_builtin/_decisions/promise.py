@@ -38,9 +38,13 @@ class Promise:
         return self.defects(self.planner.activities.mix(split))
 
     def most(self, spare: float) -> Array:
-        """The fit's best split, or an even one: real effort has diminishing returns."""
-        split = self.planner.most(spare)
-        return max(split, np.full(split.shape, split.mean()), key=self.found)
+        """The fit's best split, or an even one: real effort has diminishing returns.
+
+        A fit that takes a lull for the end spends nothing, so spending as ever is tried too.
+        """
+        given, split = self.planner.activities, self.planner.most(spare)
+        spends = split.mean(), min(spare / len(split), given.room, given.usual_spend)
+        return max([split, *(np.full(split.shape, x) for x in spends)], key=self.found)
 
     def cheapest(self, target: float) -> Array | None:
         """The least even split that finds `target`; None if there is none."""

@@ -10,6 +10,7 @@ from covrel_core.text import counted, level_name, listed, percent
 from .goals import Goals
 
 REACHED, AHEAD, NEVER, AT_END = "already reached", "ahead", "never reached", "end of life cycle"
+_VISIBLE = 0.01  # of a chance
 
 
 @dataclass(frozen=True)
@@ -132,6 +133,8 @@ def _range(data: Data, goals: Goals, outcome: Outcome, level: float) -> str:
 def _against_now(data: Data, goals: Goals, now: Outcome, then: Outcome) -> str:
     mission, waits = counted(goals.mission, data.clock.unit, 4), then.status == AHEAD
     later = f"; after the wait it is {percent(then.reliability or 0)}" if waits else ""
+    if waits and (then.reliability or 0) < goals.targets.get("reliability", 0) - _VISIBLE:
+        later += ", short of the target, since in half of all futures the wait is too short"
     chance = (
         f"Shipping now, the chance of {mission} without a failure is "
         f"{percent(now.reliability or 0)}{later}."

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Mapping
-from dataclasses import replace
 
 import covrel_core as cr
 import numpy as np
@@ -118,7 +117,7 @@ def units(forecaster: cr.Forecaster) -> None:
 def causal(forecaster: cr.Forecaster) -> None:
     """Having been shown the later rows, as in a backtest, changes no forecast from before them."""
     sample = _samples.regular()[1]
-    whole = replace(sample.data, counts=sample.data.counts + 1, name="unseen")  # by other checks
+    whole = cr.Counts(sample.data.counts + 1, name="unseen")  # by the other checks
     early = _compare(sample, whole.first(whole.n // 2))
     before = _figures(_predict(forecaster, early, sample.about))
     _predict(forecaster, _compare(sample, whole), sample.about)

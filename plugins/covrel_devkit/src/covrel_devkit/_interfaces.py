@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import inspect
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import click
@@ -17,7 +17,7 @@ from . import _samples
 _JUNK = {"an empty file": b"", "a line of text": b"hello\n", "binary data": bytes(range(256))}
 
 
-def _described(function: Any) -> list[click.Option]:
+def _described(function: Callable[..., object]) -> list[click.Option]:
     options = options_for(function)
     if bare := [o.name for o in options if not o.help and o.name != "covariates"]:
         raise cr.PluginError(
@@ -58,7 +58,9 @@ def _guesses(problem: cr.Problem, fit: cr.Fit, size: float) -> Iterator[dict[str
         yield required | optional
 
 
-def _answer(problem: cr.Problem, fit: cr.Fit, inputs: dict[str, Any], about: str) -> Any:
+def _answer(
+    problem: cr.Problem, fit: cr.Fit | cr.Comparison, inputs: dict[str, Any], about: str
+) -> str | None:
     """What the command would print as JSON, or None if the problem refuses, as it may."""
     try:
         answer = cr.solve(problem, fit, **inputs)
@@ -101,6 +103,10 @@ def answers(problem: cr.Problem) -> str | None:
                     "the same question got two different answers. Seed any random numbers "
                     "inside the function, and keep nothing between calls."
                 )
+            if not answered and problem.takes_comparison:
+                several = [sample.hazard, _samples.s_shaped]
+                comparison = cr.compare(sample.data, several, subsets=False, holdout=0)
+                _answer(problem, comparison, inputs, f"{sample.about}, given as a Comparison")
             answered = True
             if one_is_enough:  # every input has been tried on an earlier fit
                 break

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import autograd.numpy as np
 import covrel_core as cr
@@ -49,7 +49,7 @@ class Sample:
 def regular() -> list[Sample]:
     """Data of each family, on which its model has a clear maximum."""
     effects = {"beta_E": 0.15, "beta_F": 0.08}
-    made: list[tuple[str, cr.Hazard, dict[str, float], int, str]] = [
+    made: list[tuple[str, cr.Hazard, dict[str, float], int, Literal["counts", "times"]]] = [
         ("counts with covariates", discrete, {"omega": 300, "c": 0.01, "b": 0.4}, 25, "counts"),
         ("counts", concave, {"omega": 200, "b": 0.08}, 25, "counts"),
         ("failure times", unbounded, {"omega": 25, "c": 0.3}, 60, "times"),

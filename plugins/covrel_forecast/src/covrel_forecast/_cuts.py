@@ -125,6 +125,8 @@ class Trial:
             rivals[OWN] = None
             methods = {**METHODS, OWN: METHODS["calibrated"], "calibrated": "calibrated"}
         rivals |= {name: x for name, x in available("forecasters").items() if name not in rivals}
+        if OWN in rivals and "calibrated" in rivals:  # last, so that the others keep their places
+            rivals["calibrated"] = rivals.pop("calibrated")
         found: list[Case | Statement] = []
         for name, forecaster in rivals.items():
             try:

@@ -42,7 +42,7 @@ def predicted(
         return np.array([estimate, lower.round(), upper.round()])
 
     totals = table([future.failures(edges[k + 1], level=level) for k in asked])
-    steps = table([future.failures(edges[k + 1], edges[k], level) for k in asked])
+    steps = table([future.failures(edges[k + 1], edges[k], level) for k in asked.tolist()])
     steps[0] = np.diff(totals[0], prepend=0)  # so that the steps add up to the total
     steps[1], steps[2] = (
         np.minimum(steps[1], steps[0].round()),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 from covrel_core import (
@@ -78,8 +78,10 @@ def forecast(
     if forecaster is None and (isinstance(source, Fit) or source.one_model):
         fit = source if isinstance(source, Fit) else source.fits[0]
         figures = own_figures(fit, schedule, level, intensity)
+    elif isinstance(source, Fit):
+        raise InputError("A forecaster needs a Comparison, and a Fit gives its own forecast.")
     else:
-        future = predict(source, forecaster, effort=schedule.effort_by_step)  # type: ignore[arg-type]
+        future = predict(source, forecaster, effort=schedule.effort_by_step)
         figures, name = predicted(future, schedule, level, intensity), future.forecaster
     table = _table(schedule, figures, whole)
     actual = table["cumulative_actual"].iloc[-1] if "actual" in table else np.nan
@@ -130,7 +132,7 @@ def _table(schedule: Schedule, figures: Figures, whole: Data | None) -> pd.DataF
     import pandas as pd
 
     data, ends = schedule.data, schedule.edges[1:]
-    table: dict[str, Any] = {"time": ends}
+    table: dict[str, object] = {"time": ends}
     if data.clock.origin is not None:
         table["date"] = pd.array([date_of(data, end) for end in ends], dtype="datetime64[s]")
     table |= dict(zip(("estimate", "lower", "upper"), figures.steps, strict=True))

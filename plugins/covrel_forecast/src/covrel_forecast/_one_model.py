@@ -12,6 +12,7 @@ from functools import cached_property
 
 import numpy as np
 from covrel_core import Curve, Fit, InputError, Prediction, Statement
+from covrel_core.text import listed
 
 from ._figures import Figures
 from ._negative_binomial import MOST_VARIANCE, NegativeBinomial
@@ -123,7 +124,7 @@ class _Model:
         lower = np.minimum(limits[:, 0].min(axis=0), np.floor(mean))
         upper = np.maximum(limits[:, 1].max(axis=0), np.ceil(mean))
         lost = np.maximum.accumulate(mean[1] >= (1 - 1e-9) * _ceiling(schedule))
-        figures = np.where(lost, [[np.inf], [0], [np.inf]], np.stack([mean, lower, upper], axis=1))
+        figures = np.where(lost, np.c_[[np.inf, 0, np.inf]], np.stack([mean, lower, upper], axis=1))
         return figures, np.minimum.accumulate(views[0].chance_of_none[1])
 
     def remaining(self, total: Prediction) -> Prediction | None:
@@ -171,7 +172,7 @@ def _statements(fit: Fit, schedule: Schedule) -> list[Statement]:
     rows = int(schedule.rows.max()) + 1
     if isinstance(plan, dict) and data.kind == "times":
         rows = max(map(len, plan.values()))
-    text = f"These figures are {fit.label}'s own, and hold only if that model does."
+    text = f"These figures are one model's own ({fit.label}), and hold only if it does."
     found = [Statement("fit.own_figures", text), *fit.extrapolations(rows, plan)]
     if fit.covariates:
         coming = fit.future_effort(rows, plan)
@@ -179,7 +180,7 @@ def _statements(fit: Fit, schedule: Schedule) -> list[Statement]:
             f"{x} = {v[0]:.4g}" if v.nunique() == 1 else f"{x} as planned"
             for x, v in coming.items()
         )
-        found.append(Statement("forecast.effort", f"This assumes {', '.join(held)}."))
+        found.append(Statement("forecast.effort", f"This assumes {listed(held)}."))
     if plan != "constant" and not (
         fit.covariates and (isinstance(plan, str) or {*plan} <= {*fit.covariates})
     ):

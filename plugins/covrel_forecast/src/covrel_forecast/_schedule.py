@@ -90,14 +90,19 @@ def schedule_for(
     data: Data, horizon: Horizon, step: float | str | None, effort: Effort, whole: Data | None
 ) -> Schedule:
     step = data.clock.length(step) if isinstance(step, str) else step
+    until = None  # where a length or a day ends the last step
     if isinstance(horizon, str | date):
+        counted, asked = is_count(horizon), step
         horizon, step = in_steps(data, horizon, step)
+        until = None if counted else data.end + horizon * (step or usual_step(data))
+        if (asked or data.kind == "counts") and horizon < MOST_STEPS:
+            step = asked  # whole steps, of which the last is cut short
     check_steps(horizon, step)
     if whole is not None:
         _check_continues(whole, data)
     plan, length = checked_effort(data, effort, whole), step or usual_step(data)
     later = np.zeros(0)
-    if whole is not None and data.kind == "counts" and step is None:
+    if whole is not None and data.kind == "counts" and step is None and until is None:
         later = whole.times[data.n :]
     if horizon is None:
         horizon = round(data.end / 4 / length) if step or data.kind == "times" else data.n // 4
@@ -106,7 +111,8 @@ def schedule_for(
             planned = max(map(len, plan.values()))
             horizon = planned if planned > 1 or hasattr(effort, "columns") else horizon
         horizon = min(max(horizon, 1), MOST_STEPS)
-    edges = data.end + length * np.arange(int(horizon) + 1)
+    edges = data.end + length * np.arange(horizon + 1.0)
+    edges[-1] = until or edges[-1]
     if not (np.diff(edges) > 0).all() or edges[-1] > 1e6 * data.end:
         raise InputError(
             f"A step of {length:g} is out of scale with the {data.end:g} observed. Give another."
