@@ -3,7 +3,7 @@
 import math
 import os
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import covrel_core as cr
@@ -60,7 +60,23 @@ def read_cases(folder: Path) -> list[Case]:
         for x in pd.read_csv(folder / "index.csv").itertuples()
         for cut in CUTS
     )
-    return [c for c in every if c.cut + c.quarter <= len(c.counts) and c.found >= 10]
+    cases = [c for c in every if c.cut + c.quarter <= len(c.counts) and c.found >= 10]
+    return cases + afterlives(cases)
+
+
+def afterlives(cases: list[Case]) -> list[Case]:
+    """Each finished release once more, at two or three times its length. For training only.
+
+    A series ends where 98% were found, so no ordinary case shows a product that is really done.
+    The last 2% have no dates, and are all taken to be still to come.
+    """
+    made = []
+    for k, case in enumerate({c.series: c for c in cases if c.finished}.values()):
+        factor, size = 2 + k % 2, len(case.counts)
+        merged = np.bincount(np.arange(size) // factor, case.counts, minlength=2 * size)
+        merged[-1] = case.final - case.counts.sum()
+        made.append(replace(case, scored=False, counts=merged, cut=size))
+    return made
 
 
 def case_weights(cases: list[Case]) -> np.ndarray:

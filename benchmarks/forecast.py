@@ -1,188 +1,147 @@
-"""Scores forecasts on real series of counts: python benchmarks/forecast.py FOLDER [--cache DIR].
+"""Scores every installed forecaster on real series: python benchmarks/forecast.py CORPUS.
 
-Each series is cut at 50, 60, 70 and 80% of its intervals, and the total of the next 20% is
-forecast. The exit status is 1 if the combination misses a target.
+The calibrated one is trained afresh for each fold, so that no group is scored by coefficients
+that have seen it.
 """
 
 import argparse
-import itertools
-import sys
-import time
-from dataclasses import astuple, dataclass, replace
+import math
+from dataclasses import astuple
 from pathlib import Path
 
 import covrel_core as cr
 import numpy as np
 import pandas as pd
-from covrel_forecast import Prediction, forecast
-from covrel_forecast._combine import TUNING, Tuning, columns, gather
-from covrel_forecast._forecast import total_of
-from covrel_forecast._panel import panel_for
-from covrel_forecast._schedule import schedule_for
-from covrel_forecast._scoring import best_model, no_model, scores
+from corpus import CAP, case_weights, fitted, in_parallel, read_cases
+from covrel_gof_builtin._forecasters.calibrated import evidence_in, paths_from
+from train import train
 
-SRATS = "exp gamma pareto tnorm lnorm tlogist llogist txvmax lxvmax txvmin lxvmin"
-GRID = [
-    Tuning(*values)
-    for values in itertools.product((0, 0.25, 0.5), (0.125, 0.25, 0.5), (2, 3, 10), (0, 1, 2))
-]
+FOLDS = 5
+LEVELS = (0.5, 0.6, 0.7, 0.8, 0.9, 0.95)
+PLOTTED = {"next": "the next quarter", "far": "as long again", "left": "all that remain"}
 
 
-@dataclass
-class Case:
-    whole: cr.Counts
-    comparison: cr.Comparison
-    horizon: int
-
-    @property
-    def schedule(self):
-        return schedule_for(self.comparison.data, self.horizon, None, None, self.whole)
-
-    def opinions(self, source=None):
-        return gather(panel_for(source or self.comparison, self.schedule), self.schedule)
-
-    def score(self, prediction, level=0.9):
-        past = self.comparison.data
-        actual = self.whole.counts[past.n : past.n + self.horizon].sum()
-        return scores(prediction, actual, level, self.horizon * past.counts.mean())
-
-    def ahead(self, share):
-        left = self.whole.n - self.comparison.data.n
-        return replace(self, horizon=min(max(round(share * self.whole.n), 1), left))
+def interval_scores(name, prediction, outcome, found):
+    """On ln(1 + failures). The score is the width, and 20 times any miss."""
+    *figures, seen = np.log1p(np.minimum([*astuple(prediction), outcome], CAP * found))
+    estimate, lower, upper = figures
+    miss = max(lower - seen, seen - upper, 0)
+    return {
+        f"{name} error": abs(estimate - seen),
+        f"{name} covered": miss < 1e-9,
+        f"{name} above": seen > upper + 1e-9,
+        f"{name} score": upper - lower + 20 * miss,
+    }
 
 
-def cases_in(folder, cache, shares=(0.5, 0.6, 0.7, 0.8)):
-    cases = []
-    for path, share in itertools.product(sorted(folder.glob("*.csv")), shares):
-        whole = cr.read(path)
-        rows = round(share * whole.n)
-        saved = cache and cache / f"{path.stem}-{rows}.json"
-        comparison = cr.load(saved) if saved and saved.exists() else cr.compare(whole.first(rows))
-        if saved and not saved.exists():
-            comparison.save(saved)
-        cases.append(Case(whole, comparison, 1).ahead(0.2))
-    return cases
+def release_scores(case, future):
+    """The target is a fifth of the mean rate so far. Was it met after the safe time?"""
+    target = case.found / case.cut / 5
+    safe = future.time_to(intensity=target).upper
+    row = {"ship bounded": safe < math.inf, "ship wait": math.log(min(safe / case.cut, CAP))}
+    if safe < math.inf:
+        after = case.counts[math.ceil(safe - 1e-9) :][: case.quarter]
+        row["ship held"] = after.sum() <= target * case.quarter
+    return row
 
 
-def means(cases, predict, level=0.9):
-    return pd.DataFrame([case.score(predict(case), level) for case in cases]).mean()
+def scores(case, future):
+    cut, row = case.cut, {}
+    questions = {
+        "next": (lambda level: future.failures(cut + case.quarter, level=level), case.quarter),
+        "far": (lambda level: future.failures(2 * cut, level=level), cut),
+        "left": (future.remaining, None),
+    }
+    for name, (ask, steps) in questions.items():
+        outcome = case.outcome(steps) if steps else case.final - case.found
+        if not math.isnan(outcome):
+            row |= interval_scores(name, ask(0.9), outcome, case.found)
+            row |= {f"{name} at {x}": ask(x).lower <= outcome <= ask(x).upper for x in LEVELS}
+    if (none := future.reliability(case.quarter).mean()) >= 0.25:
+        row |= {"quiet stated": none, "quiet seen": case.outcome(case.quarter) == 0}
+    most = future.remaining().upper
+    if not case.finished:
+        return row | {"left above": case.counts[cut:].sum() > most}
+    return row | {"left bounded": most < math.inf} | release_scores(case, future)
 
 
-def combined(case, level=0.9):
-    return total_of(columns(case.opinions(), level))
+def means(cases, rows):
+    """A column for each kind of series, and one for all."""
+    table, weights = pd.DataFrame(rows).astype(float), case_weights(cases)
+    kinds = np.array([case.kind for case in cases])
+    parts = {kind: weights * (kinds == kind) for kind in sorted(set(kinds))} | {"all": weights}
+    return pd.DataFrame({k: (w @ table.fillna(0)) / (w @ table.notna()) for k, w in parts.items()})
 
 
-def practice(case, hazards=None):
-    fits = [f for f in case.comparison if f.llf is not None and f.hazard in (hazards or [f.hazard])]
-    return best_model(min(fits, key=lambda fit: fit.measure("aic")), case.schedule, 0.9)
+def others_on(case, comparison):
+    names = [name for name in cr.available("forecasters") if name != "calibrated"]
+    return {name: scores(case, cr.predict(comparison, name)) for name in names if case.scored}
 
 
-def show(title, rows):
-    print(f"\n{title}\n{pd.DataFrame(rows).T.round(3).to_string()}", flush=True)
+def prepared(case):
+    comparison = fitted(case)
+    return evidence_in(comparison), others_on(case, comparison)
 
 
-def left_out(cases):
-    """The constants chosen on all series but one, and scored on that one, for each in turn."""
-    names = np.array([case.whole.name for case in cases])
-    table = np.array(
-        [
-            [list(case.score(total_of(columns(seen, 0.9, tuning))).values()) for tuning in GRID]
-            for case, seen in ((case, case.opinions()) for case in cases)
-        ]
-    )
-    held, chosen = [], []
-    for name in np.unique(names):
-        error, _, score = table[names != name].mean(axis=0).T
-        chosen.append(int(np.argmin(error / error.min() + score / score.min())))
-        held.append(table[names == name, chosen[-1]])
-    keys = ["error", "covered", "interval_score"]
-    rows = {"chosen without the series": np.concatenate(held).mean(axis=0)}
-    for index, tuning in enumerate(GRID):
-        if np.not_equal(astuple(tuning), astuple(TUNING)).sum() <= 1:
-            rows[str(tuning)] = table[:, index].mean(axis=0)
-    show("Leaving one series out; then one constant at a time", pd.DataFrame(rows, keys))
-    print("Chosen:", pd.Series([str(GRID[j]) for j in chosen]).value_counts().to_dict())
-    own = pd.DataFrame(table[:, GRID.index(TUNING)], columns=keys).groupby(names).mean()
-    print("Standard error over series:", own.sem().round(3).to_dict())
+def one_fold(task):
+    training, tested = task
+    coefficients = train(*map(list, zip(*training, strict=True)))
+    return [(case, scores(case, paths_from(x, None, coefficients))) for case, x in tested]
 
 
-def other_figures(cases):
-    found = [forecast(case.comparison, case.horizon, whole=case.whole) for case in cases]
-    steps = pd.concat([item.table() for item in found], keys=range(len(found)))
-    inside = steps["actual"].between(steps["lower"], steps["upper"]).groupby(level=0).mean()
-    print(f"\nCoverage of single steps: {inside.mean():.3f}")
-    first = steps.xs(1, level="step")
+def cross_validated(cases, evidence):
+    fold = {group: k % FOLDS for k, group in enumerate(sorted({case.group for case in cases}))}
+    pairs = list(zip(cases, evidence, strict=True))
+    tasks = [
+        (
+            [pair for pair in pairs if fold[pair[0].group] != k],
+            [pair for pair in pairs if fold[pair[0].group] == k and pair[0].scored],
+        )
+        for k in range(FOLDS)
+    ]
+    return means(*zip(*(x for part in in_parallel(one_fold, tasks, 1) for x in part), strict=True))
+
+
+def draw_calibration(table, path):
+    from matplotlib.figure import Figure
+    from matplotlib.ticker import PercentFormatter
+
+    figure = Figure(figsize=(9, 3.3), layout="constrained")
+    kinds = table.columns.drop("all")
+    for axes, kind in zip(figure.subplots(1, len(kinds), sharey=True), kinds, strict=True):
+        axes.plot([0.45, 1], [0.45, 1], color="0.6", linestyle=":")
+        for (name, label), marker in zip(PLOTTED.items(), "os^", strict=True):
+            seen = table.loc[[f"{name} at {x}" for x in LEVELS], kind]
+            axes.plot(LEVELS, seen, marker=marker, label=label)
+        axes.set(title=f"{kind}s", xlabel="stated", xlim=(0.45, 1), ylim=(0.4, 1))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_formatter(PercentFormatter(1, 0))
+    figure.axes[0].set_ylabel("seen")
+    axes.legend(frameon=False, loc="lower right")
+    figure.savefig(path, dpi=110)
+
+
+def show(name, table):
     print(
-        f"No failure in the first step: forecast {first['no_failure'].mean():.2f}, "
-        f"seen {(first['actual'] == 0).mean():.2f}"
+        f"\n{name}\n{table[~table.index.str.contains(' at ')].sort_index().round(3).to_string(na_rep='')}"
     )
-    later = np.array([case.whole.failures - case.comparison.data.failures for case in cases])
-    upper = np.array([item.remaining.upper for item in found])
-    print(
-        f"Remaining defects: no upper limit in {np.isinf(upper).sum()} of {len(cases)} cases; "
-        f"more than the upper limit were later found in {(later > upper).sum()}"
-    )
-
-
-def timing():
-    data = cr.simulate("dw3", {"omega": 900, "c": 0.004, "b": 0.3}, n=200, seed=1)
-    runs = []
-    for _ in range(2):
-        start = time.perf_counter()
-        runs.append((forecast(data, 40).to_dict(), time.perf_counter() - start))
-    same = runs[0][0] == runs[1][0]
-    print(f"\n200 intervals, fits included: {runs[0][1]:.2f} s; the same again: {same}")
-    return same and runs[0][1] < 5
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="a folder of CSV files of counts")
-    parser.add_argument("--cache", type=Path, help="a folder in which to keep the fits")
-    given = parser.parse_args()
-    if given.cache:
-        given.cache.mkdir(parents=True, exist_ok=True)
-    fast = timing()
-    if not (cases := cases_in(given.folder, given.cache)):
-        parser.error(f"{given.folder} holds no CSV file")
-    methods = {
-        "combination": lambda case: forecast(case.comparison, case.horizon).total,
-        "lowest AIC of the eleven SRATS models": lambda case: practice(case, SRATS.split()),
-        "lowest AIC of all": practice,
-        "no model": lambda case: no_model(case.schedule, 0.9),
-    }
-    results = {name: means(cases, predict) for name, predict in methods.items()}
-    show(f"{len(cases)} cases, 90% intervals", results)
-    show(
-        "Other levels",
-        {x: means(cases, lambda case, x=x: combined(case, x), x) for x in (0.5, 0.8, 0.95)},
-    )
-    show(
-        "Other horizons, as a share of the series",
-        {x: means([case.ahead(x) for case in cases], combined) for x in (0.05, 0.1, 0.3, 0.5)},
-    )
-    early = cases_in(given.folder, given.cache, (0.3, 0.4))
-    show("Early cuts, at 30 and 40%", {k: means(early, predict) for k, predict in methods.items()})
-    left_out(cases)
-    alone = {hazard: means(cases, _alone(hazard)) for hazard in sorted(_hazards(cases))}
-    show("One model alone", alone)
-    other_figures(cases)
-    error, covered, score = results["combination"]
-    return int(not (fast and error <= 0.52 and 0.85 <= covered <= 0.95 and score <= 1.55))
-
-
-def _hazards(cases):
-    fitted = ({fit.hazard for fit in case.comparison if fit.llf is not None} for case in cases)
-    return set.intersection(*fitted)
-
-
-def _alone(hazard):
-    def predict(case) -> Prediction:
-        fit = next(fit for fit in case.comparison if fit.hazard == hazard)
-        return total_of(columns(case.opinions(fit), 0.9))
-
-    return predict
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("--plot", type=Path, help="write the calibration plot to this file")
+    options = parser.parse_args()
+    cases = read_cases(options.corpus)
+    evidence, others = zip(*in_parallel(prepared, cases), strict=True)
+    table = cross_validated(cases, evidence)
+    show("calibrated, with groups left out", table)
+    scored, others = [case for case in cases if case.scored], list(filter(None, others))
+    for name in others[0]:
+        show(name, means(scored, [rows[name] for rows in others]))
+    if options.plot:
+        draw_calibration(table, options.plot)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

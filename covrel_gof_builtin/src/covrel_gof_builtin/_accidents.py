@@ -13,7 +13,7 @@ from ._arrays import Array
 _SPIKE = 6  # times any other stretch
 _LEAST_SPIKE = 20  # failures beyond that
 _SPIKE_WINDOW = 1 / 50  # of the time observed, for failure times
-_LULL = 10  # the failures that a silence must have missed, to be worth a question
+_LULL = 6  # the failures that a silence must have missed, to be worth a question
 
 
 def ordinary(data: Data) -> Data:
@@ -144,7 +144,7 @@ def spike_check(data: Data) -> Statement | None:
     rows, usual = spike
     start = data.times[rows[0]] - (data.gaps[rows[0]] if data.kind == "counts" else 0)
     handled = (
-        "The prediction counts them as found, but not toward the trend; a single model takes "
+        "The prediction counts them toward neither the trend nor a share; a single model takes "
         "them at face value."
         if _spike(data)
         else "It is the latest, so the prediction takes it at face value."

@@ -81,6 +81,7 @@ def paths_from(evidence: Evidence, effort: Effort, coefficients: Coefficients) -
         usual * np.exp(logs[0]),
         dispersion=1 + (evidence.dispersion - 1) * data.failures / data.end / usual,
         pace=pace.tolist(),
+        found=worked.failures,
         weights=weights,
         statements=[*about_pauses(data), *assumed, *_doubts(evidence)],
     )

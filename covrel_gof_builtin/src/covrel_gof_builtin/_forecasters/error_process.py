@@ -2,7 +2,7 @@
 
 With u the time ahead over the time observed, and μ the mean rate so far:
 
-    ln rate(u) = ln μ + level − slope·ln(1 + 2u) + walk(ln(1 + u)) − (u/life)^1.5
+    ln rate(u) = ln μ + level − slope·ln(1 + 2u) + walk(ln(1 + u)) − (u/life)^1.25
 """
 
 from __future__ import annotations
@@ -19,21 +19,11 @@ import numpy as np
 from .._arrays import Array
 
 TERMS = ("level", "slope", "life", "walk")  # the walk has a spread and no mean
-SUMMARIES = (
-    "constant",
-    "latest",
-    "recent",
-    "quarter",
-    "models",
-    "centre",
-    "width",
-    "size",
-    "noise",
-)
-SPREAD_BY = ("constant", "recent", "size", "noise")
+SPREAD_BY = ("constant", "recent", "size", "noise", "silence")
+SUMMARIES = (*SPREAD_BY, "latest", "quarter", "models", "centre", "width")
 FOLLOWING = 0.15  # the share of the paths that follow a fitted model
 _MOMENTUM = 1 / 32  # how long the latest rate holds up a path that starts below it
-_END = 1.25
+_END = 1.25  # how abruptly the failures stop once a life is over
 _STEEPEST = 4.0  # no path rises to more than e⁴ times the mean rate so far
 
 
@@ -70,7 +60,7 @@ def log_rates(
     time, in place of the learnt level, slope and walk, and are only shifted by the level's error.
     """
     mean = anp.dot(summaries, coefficients.means)[:, :, None, None]
-    by = summaries[:, [SUMMARIES.index(name) for name in SPREAD_BY]]
+    by = summaries[:, : len(SPREAD_BY)]
     spread = anp.exp(anp.dot(by, coefficients.spreads))[:, :, None, None]
     level, slope, life = (spread[:, j] * draws[:, j, None] for j in range(3))
     steps = np.sqrt(np.diff(np.log1p(ahead), prepend=0))

@@ -39,12 +39,19 @@ def pace_under(effort: Effort, members: WeightedFits) -> tuple[Array, list[State
     for weight, fit in zip(members.weights, members.fits, strict=True):
         for name, beta in fit.beta.items():
             scale = np.log1p if fit.model.transform == "log1p" else np.asarray
-            effect += weight * beta * (scale(coming[fit.covariates][name]) - scale(recent[name]))
+            value = _damped(coming[fit.covariates][name].to_numpy(), data.covariates[name])
+            effect += weight * beta * (scale(value) - scale(recent[name]))
     pace = np.exp(np.clip(STRENGTH * effect, -np.log(_MOST), np.log(_MOST)))
     used = [name for name in data.covariates if any(name in key for key in distinct)]
     found = [x for fit in distinct.values() for x in fit.extrapolations(rows, effort)]
     pace = pace * _presence(data, plan, rows)
     return pace, [*_assumed(data, used, rule, plan), *dict.fromkeys(found)]
+
+
+def _damped(values: Array, observed: Array) -> Array:
+    """Outside the range observed, more effort counts for ever less."""
+    inside, width = values.clip(observed.min(), observed.max()), np.ptp(observed) / 4
+    return inside + np.sign(values - inside) * width * np.log1p(abs(values - inside) / width)
 
 
 def _presence(data: Data, plan: Mapping[str, Array], rows: int) -> Array:

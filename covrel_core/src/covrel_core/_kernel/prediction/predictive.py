@@ -49,6 +49,7 @@ class Predictive:
         times: Now, and the end of each stretch; by default `Predictive.grid(data)`.
         dispersion: A count's variance over its mean, at the mean rate so far. 1 is Poisson.
         pace: How fast each coming interval moves along the paths; the last value continues.
+        found: The failures that count toward a share; by default all that were observed.
         weights: The share that each model has in the paths, by its label.
         statements: What the forecaster assumed, and its doubts.
         forecaster: Its name, which `predict` fills in.
@@ -60,6 +61,7 @@ class Predictive:
     _: KW_ONLY
     dispersion: float = 1.0
     pace: Sequence[float] = (1.0,)
+    found: int | None = None
     weights: Mapping[str, float] = field(default_factory=dict)
     statements: Sequence[Statement] = ()
     forecaster: str = ""
@@ -141,7 +143,9 @@ class Predictive:
             met &= self.intensity(t) <= intensity
         if remaining is not None or share is not None:
             left = self._left.reshape(-1, *[1] * np.ndim(t))
-            allowed = (self.data.failures + np.nan_to_num(left)) * (1 - (share or 0)) + 1e-9
+            allowed = ((self.found or self.data.failures) + np.nan_to_num(left)) * (
+                1 - (share or 0)
+            ) + 1e-9
             allowed = np.minimum(allowed, np.inf if remaining is None else remaining)
             met &= left - self._found_by(t) <= allowed
         return met
