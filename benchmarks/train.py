@@ -20,11 +20,11 @@ from covrel_gof_builtin._forecasters.error_process import (
     noise,
 )
 
-STEPS, BATCH, PATHS = 800, 96, 120
+STEPS, BATCH, PATHS = 500, 96, 120
 EDGES = np.r_[0, 2.0 ** np.linspace(-6, 5, 17)]  # time ahead, over the time observed
-QUANTILES = {0.05: 1.4, 0.25: 1.0, 0.5: 1.0, 0.75: 1.0, 0.95: 1.4}  # and their weights
-HORIZONS = {1 / 32: 0.5, 1 / 4: 2.0, 1: 1.0, 3: 0.3}  # likewise
-FINAL, AT_LEAST, SILENCE, RIDGE = 1.5, 0.3, 0.5, 0.01  # the weights of the loss's other parts
+QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+HORIZONS = {1 / 32: 0.5, 1 / 4: 2.0, 1: 1.0, 3: 0.3}  # and their weights
+FINAL, AT_LEAST, SILENCE, RIDGE = 1.3, 1.0, 0.5, 0.01  # the weights of the loss's other parts
 SPLIT = len(SUMMARIES) * 3
 
 
@@ -54,7 +54,7 @@ def loss_on(cases, evidence):
     burst = (np.array([x.dispersion for x in evidence])[:, None, None] - 1) / found + 1e-6
     lengths, seen, weights = (np.array(x)[:, None] for x in zip(*map(outcomes, cases), strict=True))
     within = np.clip(lengths - EDGES[:-1, None], 0, np.diff(EDGES)[:, None])
-    levels, emphasis = (np.array([*x])[:, None] for x in (QUANTILES, QUANTILES.values()))
+    levels = np.array(QUANTILES)[:, None]
     ranks, horizons = np.round(levels[:, 0] * PATHS).astype(int), np.arange(lengths.shape[-1])
     bound = np.array([not case.finished for case in cases])[:, None, None] & (
         horizons == horizons[-1]
@@ -76,7 +76,7 @@ def loss_on(cases, evidence):
         miss = seen[rows] - quantiles
         over = (levels - 1) * ~bound[rows]
         under = levels * np.where(bound[rows], levels == levels[-1], 1)
-        pinball = anp.sum(anp.maximum(under * miss, over * miss) * emphasis * weights[rows])
+        pinball = anp.sum(anp.maximum(under * miss, over * miss) * weights[rows])
         hazard = anp.log(scatter[..., :2]) * span[..., :2] / burst[rows]
         none = 0.001 + 0.998 * anp.mean(anp.exp(-hazard), axis=1, keepdims=True)
         surprise = -anp.log(anp.where(seen[rows, :, :2] == 0, none, 1 - none))

@@ -215,3 +215,11 @@ def test_a_baseline_that_rules_out_some_failures_is_reported():
     assert (answer["baseline"], "modules.baseline_failed" in codes(answer)) == ("exp", True)
     with pytest.raises(cr.InputError, match="no maximum was found"):
         modules(series, METRICS, hazards=[stopping])
+
+
+def test_the_separate_fits_have_their_own_intervals_at_the_level():
+    series = simulated()
+    answer = modules(series, METRICS, use=["size"], hazards=["exp"], level=0.8)
+    (early,) = (module for module in answer["modules"] if module["name"] == "c")
+    own = cr.fit(series["c"], "exp").summary(0.8).loc["remaining", ["estimate", "lower", "upper"]]
+    assert early["separate"] == pytest.approx(own.to_dict())

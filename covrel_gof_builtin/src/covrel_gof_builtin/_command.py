@@ -1,19 +1,21 @@
 """`covrel trend`."""
 
+import click
 import numpy as np
-from covrel_core.cli import Job, Output, data_command
+from covrel_core.cli import CHANCE, Job, Output, data_command
 
 from ._trend import trend
 
 
 @data_command("trend", models=False)
-def trend_command(job: Job) -> Output:
+@click.option("--level", type=CHANCE, default=0.95, help="How sure a verdict is. Default: 95%.")
+def trend_command(job: Job, level: float) -> Output:
     """Test whether reliability is growing, without a model.
 
     The table shows the Laplace statistic and the running mean as they stood after rows spread
     over the data.
     """
-    found = trend(job.data)
+    found = trend(job.data, level=level)
     table = found.table()
     rows = np.unique(np.linspace(len(table) - 1, 1, job.top or 12).round().astype(int))
     return Output(

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from covrel_core import Data, InputError, Statement
+from covrel_core.text import level_name
 
 from ._accidents import ordinary
 from ._arrays import Array
@@ -20,11 +22,12 @@ _FEWEST_ROWS = 3
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """`laplace` is the statistic on all the data. Below −`threshold` it shows growth at 95%."""
+    """`laplace` is the statistic on all the data. Below −`threshold` it shows growth."""
 
     data: Data
     laplace: float
     threshold: float = 1.645
+    level: float = 0.95
 
     @property
     def verdict(self) -> Literal["growth", "no trend", "decay"]:
@@ -40,7 +43,10 @@ class Trend:
     @property
     def sentences(self) -> list[Statement]:
         """The verdict, and then the two halves of the test, in words."""
-        figure = f"Laplace {self.laplace:+.2f}; growth needs -{self.threshold} or less"
+        figure = (
+            f"Laplace {self.laplace:+.2f}; growth at {level_name(self.level)} needs "
+            f"-{self.threshold:g} or less"
+        )
         verdict = {
             "growth": f"Reliability is growing: failures come less often than they did ({figure}).",
             "no trend": f"The data show no growth: failures have not clearly slowed ({figure}).",
@@ -62,6 +68,7 @@ class Trend:
             "verdict": self.verdict,
             "laplace": self.laplace,
             "p_value": self.p_value,
+            "level": self.level,
             "rows": rows,
         }
 
@@ -77,26 +84,35 @@ class Trend:
         return pd.DataFrame(columns, index=pd.RangeIndex(1, self.data.n + 1, name="row"))
 
 
-def trend(data: Data) -> Trend:
+def trend(data: Data, *, level: float = 0.95) -> Trend:
     """Test counts or failure times for reliability growth.
 
     Args:
         data: Three or more rows, with at least one failure.
+        level: How sure a verdict of growth or decay must be.
 
     Returns:
         The Laplace statistic, its verdict, and its course over the rows.
 
     Raises:
-        InputError: If the data are too few.
+        InputError: If the data are too few, or the level is out of range.
     """
+    check_level(level)
     if data.n < _FEWEST_ROWS or not data.failures:
         raise InputError(
             f"{data.name} has {data.n} rows and {data.failures} failures. A trend needs "
             f"{_FEWEST_ROWS} or more rows, with at least one failure."
         )
     if data.end > data.times[-1]:  # observation went on, so the last failure counts too
-        return Trend(data, float(_laplace(data.times.sum(), data.n, data.end)))
-    return Trend(data, float(_running_laplace(data)[-1]))
+        statistic = _laplace(data.times.sum(), data.n, data.end)
+    else:
+        statistic = _running_laplace(data)[-1]
+    return Trend(data, float(statistic), round(NormalDist().inv_cdf(level), 3), level)
+
+
+def check_level(level: float) -> None:
+    if not 0.5 <= level < 1:
+        raise InputError(f"A test's --level runs from 50% to below 100%, and is {level:g}.")
 
 
 def grows(data: Data) -> bool:

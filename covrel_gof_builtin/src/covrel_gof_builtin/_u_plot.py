@@ -4,23 +4,25 @@ from __future__ import annotations
 
 import math
 
+import click
 import numpy as np
 from covrel_core import Answer, Comparison, Data, Fit, InputError, Statement, number
-from covrel_core.cli import Job, Output, data_command
-from covrel_core.text import counted
+from covrel_core.cli import CHANCE, Job, Output, data_command
+from covrel_core.text import counted, level_name
 
 from ._measures import kolmogorov_p
 from ._one_step import LEAST_KNOWN, Array, Predictions, first_predicted, predictions
+from ._trend import check_level
 
-_SIGNIFICANT = 0.05
 _FEW = 20  # predictions; with these the distance must pass 0.29 to be significant
 
 
-def u_plot(result: Fit | Comparison) -> Answer:
+def u_plot(result: Fit | Comparison, *, level: float = 0.95) -> Answer:
     """Test a model's one-step predictions for bias.
 
     Args:
         result: A fit, or a comparison, whose best fit is taken.
+        level: How sure a verdict of bias must be.
 
     Returns:
         A row for each prediction. The values are `distance` (Kolmogorov's), `p_value`,
@@ -32,6 +34,7 @@ def u_plot(result: Fit | Comparison) -> Answer:
     """
     import pandas as pd
 
+    check_level(level)
     fit = result.best if isinstance(result, Comparison) else result
     data, found = fit.data, _required(fit)
     lower, upper = _positions(data, found)
@@ -42,7 +45,7 @@ def u_plot(result: Fit | Comparison) -> Answer:
     excess = (float((lower + upper).mean()) - 1) / (2 if data.kind == "counts" else -2)
     leans = abs(excess) > 2 / math.sqrt(12 * count)
     kind = "spread" if not leans else "optimistic" if excess > 0 else "pessimistic"
-    bias = kind if p_value < _SIGNIFICANT else None
+    bias = kind if p_value < 1 - level else None
     rows = pd.DataFrame(
         {
             "row": np.arange(found.start, data.n) + 1,
@@ -60,10 +63,11 @@ def u_plot(result: Fit | Comparison) -> Answer:
         "distance": distance,
         "p_value": p_value,
         "bias": bias,
+        "level": level,
         "prequential": found.log_likelihood,
         "predictions": rows.to_dict("records"),
     }
-    sentences, doubts = _words(fit.label, found, distance, p_value, bias)
+    sentences, doubts = _words(fit.label, found, distance, p_value, bias, level)
     curve = pd.DataFrame({"u": u, "share": shares})
     return Answer(rows, sentences, values, doubts=doubts, details={"curve": curve})
 
@@ -107,11 +111,11 @@ def _curve(lower: Array, upper: Array) -> tuple[Array, Array]:
 
 
 def _words(
-    label: str, found: Predictions, distance: float, p_value: float, bias: str | None
+    label: str, found: Predictions, distance: float, p_value: float, bias: str | None, level: float
 ) -> tuple[list[Statement], list[Statement]]:
     count = len(found.expected)
     verdict = {
-        None: "They show no clear bias.",
+        None: f"They show no clear bias at the {level_name(level)} level.",
         "optimistic": "They were too hopeful: more failures came than it predicted.",
         "pessimistic": "They were too gloomy: fewer failures came than it predicted.",
         "spread": "They lean neither way, but the outcomes did not scatter as it predicted.",
@@ -134,13 +138,14 @@ def _words(
 
 
 @data_command("u-plot")
-def u_plot_command(job: Job) -> Output:
+@click.option("--level", type=CHANCE, default=0.95, help="How sure a verdict is. Default: 95%.")
+def u_plot_command(job: Job, level: float) -> Output:
     """Test the best model's one-step predictions for bias.
 
     Each later row is predicted from the rows before it. u is the predicted chance of an outcome
     at or below the one seen, so a sound model's u are spread evenly from 0 to 1.
     """
-    answer = u_plot(job.comparison)
+    answer = u_plot(job.comparison, level=level)
     shown = answer.rows.tail(job.top or 12)
     if job.data.kind == "times":
         shown = shown.drop(columns=["observed", "u_lower"]).rename(columns={"u_upper": "u"})

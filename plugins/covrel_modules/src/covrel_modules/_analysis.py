@@ -25,6 +25,7 @@ def modules(
     hazards: Sequence[str | cr.Hazard] | None = None,
     penalty: float = 0.0,
     l1_share: float = 0.0,
+    level: float = 0.95,
     executor: Executor | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> cr.Answer:
@@ -39,6 +40,7 @@ def modules(
         hazards: The baselines to choose from by AIC; by default the finite nhpp ones.
         penalty: The weight λ of a penalty on the standardised coefficients.
         l1_share: The lasso's share of it: 0 is ridge, and 1 the lasso.
+        level: That of the separate fits' intervals. The regression has none.
         executor: Where to fit the baselines; by default in this process.
         progress: Called with the number of baselines done, and the number in all.
 
@@ -62,7 +64,7 @@ def modules(
     regressions, failed = fit_baselines(
         list(series.values()), hazards, standard, shrinkage, executor, progress
     )
-    ranking = rank(series, table, (mean, spread), regressions)
+    ranking = rank(series, table, (mean, spread), regressions, level)
     best, apart, records = ranking.best, ranking.apart, list(map(asdict, ranking.modules))
     values = {
         "problem": "modules",
@@ -73,7 +75,8 @@ def modules(
         "penalty": penalty,
         "l1_share": l1_share,
         "coefficients": ranking.coefficients,
-        "modules": records,
+        "level": level,
+        "modules": [record | {"separate": _separate(record)} for record in records],
         "separate": {
             "baseline": apart.baseline.name,
             "llf": float(apart.separate.llf.sum()),
@@ -88,11 +91,16 @@ def modules(
     absent = [name for row, name in enumerate(table.modules) if row not in present]
     frame = pd.DataFrame(records, pd.RangeIndex(1, len(records) + 1, name="rank"))
     return cr.Answer(
-        frame.astype({"separate_remaining": float}),
+        frame.astype({f"separate_{x}": float for x in ("remaining", "lower", "upper")}),
         [*_words.sentences(ranking, len(regressions)), *table.notes],
         values,
         doubts=list(_words.doubts(ranking, regressions, absent, failed)),
     )
+
+
+def _separate(record: Mapping[str, object]) -> dict[str, object]:
+    limits = {side: record[f"separate_{side}"] for side in ("lower", "upper")}
+    return {"estimate": record["separate_remaining"], **limits}
 
 
 def _checked(penalty: float, l1_share: float) -> Penalty:

@@ -4,14 +4,19 @@ from __future__ import annotations
 
 import click
 from covrel_core import InputError, Statement
-from covrel_core.cli import NAMES, Groups, Job, Output, data_command, note
-from covrel_core.text import listed
+from covrel_core.cli import CHANCE, NAMES, Groups, Job, Output, data_command, note
+from covrel_core.text import level_name, listed, span
 
 from ._analysis import modules
 
 
 def _rank(
-    groups: Groups, metrics: str, use: list[str] | None, penalty: float, l1_share: float
+    groups: Groups,
+    metrics: str,
+    use: list[str] | None,
+    penalty: float,
+    l1_share: float,
+    level: float,
 ) -> Output:
     options = next((job.options for job in groups.jobs.values()), {})
     notes = []
@@ -30,6 +35,7 @@ def _rank(
         hazards=options.get("hazards"),
         penalty=penalty,
         l1_share=l1_share,
+        level=level,
         executor=groups.executor,
         progress=groups.progress,
     )
@@ -39,11 +45,16 @@ def _rank(
         "remaining": "left by regression",
         "separate_remaining": "left by separate fit",
     }
+    shown = answer.rows[list(titles)].rename(columns=titles).rename_axis("#").round(2)
+    limits = (module["separate"] for module in answer["modules"])
+    shown[f"its {level_name(level)} interval"] = [
+        None if None in x.values() else span(x["lower"], x["upper"]) for x in limits
+    ]
     warnings = [x for x in answer.doubts if isinstance(x, Statement) and x.severity == "warning"]
     return Output(
         answer.rows,
         answer.values,
-        shown=answer.rows[list(titles)].rename(columns=titles).rename_axis("#").round(2),
+        shown=shown,
         warnings=warnings,
         sentences=answer.sentences,
         doubts=[x for x in answer.doubts if x not in warnings],
@@ -57,6 +68,7 @@ def _rank(
 @click.option("--use", type=NAMES, help="The metrics; by default all. lnX is the logarithm of X.")
 @click.option("--penalty", default=0.0, help="Shrink the coefficients by this weight, such as 5.")
 @click.option("--l1-share", default=0.0, help="0 (the default) for ridge, up to 1 for the lasso.")
+@click.option("--level", type=CHANCE, default=0.95, help="Of the separate fits. Default: 95%.")
 def modules_command(job: Job, **options: object) -> Output:
     """Rank modules by the defects that they still hide.
 

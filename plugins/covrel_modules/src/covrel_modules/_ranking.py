@@ -25,6 +25,8 @@ class Module:
     remaining: float
     omega: float
     separate_remaining: float | None = None
+    separate_lower: float | None = None
+    separate_upper: float | None = None
     misfit: float | None = None
 
 
@@ -52,6 +54,7 @@ def rank(
     metrics: Metrics,
     scale: tuple[Array, Array],
     regressions: Sequence[Regression],
+    level: float,
 ) -> Ranking:
     best, apart = regressions[0], min(regressions, key=lambda found: found.separate_aic)
     slopes = best.coefficients[1:] / scale[1]
@@ -74,7 +77,7 @@ def rank(
             data.failures,
             bounded(best.tied.remaining[place]),
             modules[rows[place]].omega,
-            cr.fit(data, apart.baseline).remaining,
+            *_left(cr.fit(data, apart.baseline), level),
             float(misfits[place]),
         )
     seen = metrics.values[rows]
@@ -86,3 +89,12 @@ def rank(
         apart,
         [metrics.modules[row] for row in np.flatnonzero(beyond)],
     )
+
+
+def _left(fit: cr.Fit, level: float) -> tuple[float | None, float | None, float | None]:
+    """A separate fit's remaining defects, and their limits."""
+    if fit.remaining is None:
+        return None, None, None
+    limits = fit.summary(level).loc["remaining", ["lower", "upper"]]
+    lower, upper = (None if math.isnan(x) else float(x) for x in limits)
+    return fit.remaining, lower, upper
