@@ -59,7 +59,8 @@ def status(result: Status, *, ax: Axes | None = None) -> Axes:
         else:
             ax.plot([], [], " ", label=label + ", beyond the plot" * (time < math.inf))
     goal = next((x for x in result.sentences if x.code == "release.goal"), "Status")
-    return finish(ax, goal.removesuffix("."), y="Defects found")
+    title = goal.partition(". ")[0].removesuffix(".")  # any advice that follows is too long
+    return finish(ax, title, y="Defects found")
 
 
 def _marks(result: Status) -> list[tuple[float, str, dict[str, Any]]]:
@@ -74,7 +75,8 @@ def _marks(result: Status) -> list[tuple[float, str, dict[str, Any]]]:
     hedge = "likely" if grows else "perhaps"
     marks = [(likely, f"Goal {hedge} met: {when(likely)}", {"color": colour, "linestyle": "--"})]
     if safe is not None and grows:
-        marks.append((safe, f"Safe: {when(safe)}", {"color": colour}))
+        sure = level_name((1 + result.level) / 2)
+        marks.append((safe, f"Safe, {sure} sure: {when(safe)}", {"color": colour}))
     if planned := values["planned"]:
         label = f"Planned: {when(planned['time'])}, chance {percent(values['chance'])}"
         marks.append((planned["time"], label, {"color": RED, "linestyle": "-."}))
