@@ -1,7 +1,16 @@
 """Simulated inputs of any size for the benchmarks."""
 
+import os
+
 import covrel_core as cr
 import numpy as np
+
+# For a command: one core, and the compiled bytecode that an installed package has.
+AS_INSTALLED = os.environ | {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "PYTHONDONTWRITEBYTECODE": "",
+}
 
 
 def counts(n, covariates, seed=0):
