@@ -245,3 +245,57 @@ def test_where_takes_lists_and_wildcards(condition, kept):
 def test_a_misspelt_value_in_a_list_is_named(read):
     data = read(csv(P="AAB", FC=[4, 2, 1]), where="P=A,C")
     assert (data.failures, codes(data, "doubt")) == (6, ["data.option_unused"])
+
+
+def warnings(data):
+    return [note for note in data.notes if note.severity == "warning"]
+
+
+def test_rows_between_two_stray_quotation_marks_are_not_lost_in_silence(read):
+    summaries = ["a", '"Save does nothing', "b", "c", 'The screen is 27"', "d", "e"]
+    days = [date(2025, 1, day) for day in range(1, 8)]
+    [warning] = warnings(read(csv(ID=range(7), Summary=summaries, Created=days)))
+    assert "row 3" in warning and "4 lines" in warning
+    summaries[1], summaries[4] = '"Open, then\nsave, and wait"', "x"
+    data = read(csv(ID=range(7), Summary=summaries, Created=days))
+    assert data.failures == 6 and not warnings(data)
+
+
+def test_a_header_of_two_rows_names_every_column(read, refused):
+    content = "Week,Found,,Fixed,\n,High,Low,High,Low\n"
+    content += "".join(f"{week},1,{n},0,2\n" for week, n in enumerate(BUGS, 1))
+    assert "Found High, Found Low, Fixed High, Fixed Low" in refused(content)
+    assert read(content, count="Found High,Found Low").counts.tolist() == [n + 1 for n in BUGS]
+
+
+@pytest.mark.parametrize("above", ["Project,Apollo\nVersion,2.1\n\n", "Weekly report\n\n"])
+def test_the_header_is_found_below_particulars_and_between_empty_rows(read, above):
+    table = csv(Week=range(1, 7), Bugs=BUGS).replace(b"\n", b"\n\n")
+    assert read(above.encode() + table).counts.tolist() == BUGS
+
+
+@pytest.mark.parametrize(("row", "year"), [(0, 2015), (5, 2026)])
+def test_a_mistyped_year_among_counts_is_a_warning(read, row, year):
+    days = [date(2025, 3, 3) + timedelta(weeks=week) for week in range(6)]
+    assert not warnings(read(csv(Date=days, Bugs=BUGS)))
+    days[row] = days[row].replace(year=year)
+    [warning] = warnings(read(csv(Date=days, Bugs=BUGS)))
+    assert warning.code == "data.lone_date" and f"row {row + 2}" in warning
+
+
+def test_the_rows_of_each_tester_are_added_up(read):
+    days = sorted([date(2025, 3, day) for day in (3, 4, 5)] * 2)
+    assert read(csv(Date=days, Tester="ABABAB", Bugs=BUGS)).counts.tolist() == [30, 24, 10]
+
+
+def test_a_numbering_that_skips_is_offered_as_failure_times(read, refused):
+    content = csv(Failure=[*range(1, 9), *range(10, 22)], Time=HOURS)
+    assert "give --failure-times Time." in refused(content)
+    assert read(content, failure_times="Time").times.tolist() == HOURS
+
+
+def test_a_column_that_describes_each_problem_is_no_faulty_count(read, refused):
+    days = [date(2025, 3, day) for day in range(1, 7)]
+    content = csv(Date=days, Problem="abcdef", Minutes=BUGS)
+    assert "--reader tracker" in refused(content)
+    assert read(content, reader="tracker").failures == 5

@@ -394,3 +394,35 @@ def test_a_group_with_no_defect_says_so_by_the_kind_of_its_error():
     content = lines("Issue Type,Issue key,Component,Created", rows)
     groups = cr.read_groups(cr.Source("data.csv", content.encode()), "Component")
     assert isinstance(groups["x"], cr.NoFailuresError) and groups["y"].failures
+
+
+def classified(kinds):
+    rows = (f"{n},{kinds[n % 3]},{day(n)},s{n}" for n in range(12))
+    return lines("ID,Category,Created,Title", rows)
+
+
+def test_types_are_known_under_any_name(read):
+    assert read(classified(["Bug", "Enhancement", "Nice to have"])).failures == 3
+
+
+def test_a_column_that_calls_only_some_reports_defects_is_a_doubt(read):
+    content = classified(["Defect", "Change", "Query"])
+    [doubt] = said(data := read(content), "types")
+    assert (data.failures, doubt.severity) == (11, "doubt")
+    chosen = read(content, where=suggested(doubt, "where"))
+    assert chosen.failures == 3 and not said(chosen, "types")
+
+
+def test_jiras_category_says_which_of_a_teams_own_states_are_closed(read):
+    states = [("Shipped", "done"), ("Shipped", "done"), ("Triage", "new")]
+    statuses = [{"name": name, "statusCategory": {"key": key}} for name, key in states]
+    issues = [
+        {"key": f"A-{n}", "fields": {"summary": "s", "created": day(n), "status": status}}
+        for n, status in enumerate(statuses)
+    ]
+    assert np.isinf(read(json.dumps(issues)).lifetimes[:, 1]).tolist() == [False, False, True]
+
+
+def test_records_deep_in_a_document_are_not_called_an_empty_file(refused):
+    document = {"data": {"repository": {"issues": {"nodes": [{"createdAt": day(1)}]}}}}
+    assert "list of records" in refused(json.dumps(document))

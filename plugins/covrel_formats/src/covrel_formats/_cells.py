@@ -1,6 +1,7 @@
 """A look at cells before they are read strictly, and how messages name options."""
 
 import re
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -34,6 +35,12 @@ def dropped(table: Table, *columns: str) -> Table:
     table = table.take(range(len(table)))
     table.columns = tuple(column for column in table.columns if column not in columns)
     return table
+
+
+def alike(row: Sequence[str], other: Sequence[str]) -> bool:
+    """Whether two rows have figures in the same form in some column, as ids and dates do."""
+    forms = ([re.sub(r"\d+", "0", cell) for cell in cells] for cells in (row, other))
+    return any("0" in a and a == b for a, b in zip(*forms, strict=False))
 
 
 def option(name: str, value: str) -> str:

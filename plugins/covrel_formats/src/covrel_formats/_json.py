@@ -34,6 +34,11 @@ def convert(source: Source) -> Source:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}. Mend or export it again.") from None
     header = list(dict.fromkeys(field for record in records for field in record))
+    if records and not header:
+        raise InputError(
+            f"{name} has no records near its top. Save the list of records by itself, as with jq, "
+            "or export them through the tracker's REST interface."
+        )
     rows = (map(record.get, header) for record in records)
     return source.converted(rows, [field for field, _ in header])
 
@@ -81,6 +86,8 @@ def _fields(record: dict[str, Any], prefix: str = "") -> dict[tuple[str, int], o
                     flat |= _fields(item, f"{field}.")
                 if not (names := names or [item.get("displayName")])[0]:
                     continue
+                if isinstance(stage := item.get("statusCategory"), dict):  # Jira's, in any language
+                    flat["statusCategory", position] = stage.get("key") or stage.get("name")
                 item = names[0]
             flat[prefix + field, position] = item
     return flat

@@ -1,7 +1,7 @@
 """Tells counts from serial numbers and running totals, even where a cell is mistyped."""
 
 import re
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from covrel_core import InputError, Statement, Table
@@ -26,6 +26,10 @@ def one_failure_a_row(table: Table, options: dict[str, Any]) -> Table:
     serial, numbers = serials[0], loosely(table, serials[0])
     rows = table.take(range(len(table))[:: -1 if len(table) > 9 and numbers[-1] == 1 else 1])
     if (slips := _slips_in_numbering(rows, serial)) is None:
+        # A numbering that skips or repeats cannot be told from a running total.
+        steps = np.diff(numbers)
+        if len(failures) < 2 and len(steps) > 8 and steps.min() >= 0 and np.mean(steps == 1) > 0.85:
+            _refuse(serial, "nearly always rises by 1", dropped(table, serial))
         return table
     for row in slips[:3]:
         slip = f"{quote(rows.text(serial)[row])} breaks the numbering. Each row is one failure."
@@ -45,7 +49,8 @@ def _slips_in_numbering(table: Table, column: str) -> list[int] | None:
     return np.flatnonzero(wrong).tolist() if numbering else None
 
 
-def _with_times(table: Table, serial: str, options: dict[str, Any]) -> Table:
+def _possible_times(table: Table) -> dict[str, str]:
+    """The columns that may say when each failure came, with the option that names each."""
     found = {}
     for column in table.columns:
         if table.holds(column) == "dates":
@@ -53,15 +58,24 @@ def _with_times(table: Table, serial: str, options: dict[str, Any]) -> Table:
         elif table.holds(column) == "numbers" and _slips_in_numbering(table, column) is None:
             rising = np.mean(np.diff(table.numbers(column)) >= 0) > 0.8
             found[column] = "failure_times" if rising else "gaps"
+    return found
+
+
+def _with_times(table: Table, serial: str, options: dict[str, Any]) -> Table:
+    found = _possible_times(table)
     timed = [c for c, role in found.items() if role in FAILURE_OPTIONS and _TIME.search(c)]
     if len(timed) == 1 and (found[timed[0]] == "failure_times" or _BETWEEN.search(timed[0])):
         options[found[timed[0]]] = timed[0]
         return table if found[timed[0]] == "gaps" else _sorted(table, timed[0])
-    choices = " or ".join(option(role, column) for column, role in found.items())
-    remedy = f"If each row is one failure, give {choices}. " * bool(found)
+    _refuse(serial, "only numbers the rows", table)
+
+
+def _refuse(serial: str, complaint: str, others: Table) -> NoReturn:
+    choices = " or ".join(option(role, column) for column, role in _possible_times(others).items())
+    remedy = f"If each row is one failure, give {choices}. " * bool(choices)
     raise InputError(
-        f"{table.name}: {serial} only numbers the rows. {remedy}If it is a running total all the "
-        f"same, give {option('cumulative', serial)}; if counts, {option('count', serial)}."
+        f"{others.name}: {serial} {complaint}. {remedy}If it is a running total all the same, "
+        f"give {option('cumulative', serial)}; if counts, {option('count', serial)}."
     )
 
 

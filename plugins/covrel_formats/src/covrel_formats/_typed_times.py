@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ._cells import dropped, named
 
 _DURATION = re.compile(r"(\d+):[0-5]\d(:[0-5]\d)?")
-_EFFORT = re.compile(r"hours|hrs|effort|duration|spent|\(h\)|h:mm", re.IGNORECASE)
+_EFFORT = re.compile(r"hours|hrs|effort|duration|spent|test(ing)?.?time|\(h\)|h:mm", re.IGNORECASE)
 _NO_YEAR = re.compile(r"(\d\d?(st|nd|rd|th)?[-/ .]*)?[^\W\d]{3,}\.?|[^\W\d]{3,}[-/ .]*\d\d?")
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -115,16 +115,21 @@ def _key_column(table: Table) -> str | None:
 
 def _types(table: Table, taken: Iterable[str | None]) -> str | None:
     """A column of any name that holds mostly types, such as Bug and Task."""
+    for column, values in calling_some_bugs(table, taken):
+        bugs = sum(value in words.JIRAS_BUG for value in values)
+        work = sum(value in words.NOT_BUGS for value in values)
+        if bugs == len(values) or (work and 2 * (bugs + work) > len(values)):
+            return column
+    return None
+
+
+def calling_some_bugs(table: Table, taken: Iterable[str | None]) -> Iterator[tuple[str, list[str]]]:
+    """Each column that is not `taken` and has few values, Bug among them; with a sample of it."""
     table, others = sample(table), set(taken)
     for column in (column for column in table.columns if column not in others):
-        values = cells(table, column)
-        distinct = set(values)
+        distinct = set(values := cells(table, column))
         if len(distinct) <= 30 and any(value in words.JIRAS_BUG for value in distinct):
-            bugs = sum(value in words.JIRAS_BUG for value in values)
-            work = sum(value in words.NOT_BUGS for value in values)
-            if bugs == len(values) or (work and 3 * (bugs + work) > 2 * len(values)):
-                return column
-    return None
+            yield column, values
 
 
 def _jira_type(table: Table, key: str | None) -> str | None:

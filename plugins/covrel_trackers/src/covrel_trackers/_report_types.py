@@ -1,13 +1,14 @@
 """Which values of an export's type column are defects."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, Self
 
 from covrel_core import Statement, Table
 
 from . import _vocabulary as words
-from ._columns import Tracker, cells, named
+from ._columns import Fields, Tracker, calling_some_bugs, cells, named
 from ._wording import option, shown, tallied
 
 
@@ -56,3 +57,17 @@ class Types:
             f"To choose the types that count, name them, as in {choice}."
         )
         return [Statement("data.types", text, self.severity if counted else "doubt")]
+
+
+def possible_types(table: Table, fields: Fields, chosen: set[str | None]) -> Iterator[Statement]:
+    """Without a column of types, one that calls only some reports bugs is worth a question."""
+    if "type" in fields:
+        return
+    for column, values in calling_some_bugs(table, {*fields.values(), *chosen}):
+        if bug := next((value for value in values if value in words.THE_BUG), None):
+            text = (
+                f"Every report counts, whatever its {shown(column)}: "
+                f"{tallied(Counter(cells(table, column)))}. If only some are defects, name them, "
+                f"as in {option('where', f'{column}={bug}')}."
+            )
+            yield Statement("data.types", text, "doubt")

@@ -12,6 +12,7 @@ from . import _vocabulary as words
 from ._calendar import readable_dates
 from ._columns import cells, sample
 from ._export import Export
+from ._report_types import possible_types
 from ._vocabulary import plain
 from ._wording import several, shown
 
@@ -49,6 +50,7 @@ class Selection:
         any_type = keep_all or types.column in named
         self.table.notes += types.account(cells(self.table, types.column), any_type)
         if not keep_all:
+            self.table.notes += possible_types(self.table, self.export.fields, named)
             self._drop_other_work(any_type, bool(labels))
 
     def account(self) -> str:

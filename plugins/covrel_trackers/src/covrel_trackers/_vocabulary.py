@@ -86,7 +86,7 @@ COLUMNS = {
     ),
     "severity": (
         "Severity, bug_severity, Schweregrad, Auswirkung, Sévérité, Severidad, Gravidade, "
-        "Gravità, Ważność, Влияние, Серьезность, 再現度, 重要度, 严重性"
+        "Gravità, Ważność, Влияние, Серьезность, 再現度, 重要度, 严重性, Impact"
     ),
     "status": (
         "Status, bug_status, State, Defect Status, Current Status, État, Statut, Estado, Stato, "
@@ -115,7 +115,7 @@ COLUMNS = {
 # A tracker's own type for defects. Where it occurs, other types are other work.
 _THE_BUG = (
     "bug, defect, Fehler, bogue, anomalie, defecto, defeito, difetto, błąd, błąd w programie, "
-    "chyba, bugg, ошибка, баг, дефект, バグ, 不具合, 缺陷, 故障, 버그, 결함"
+    "chyba, bugg, bugi, ошибка, баг, дефект, バグ, 不具合, 缺陷, 故障, 버그, 결함"
 )
 _JIRAS_BUG = "error, erro, errore, fout, fel, feil, fejl, virhe, hiba, hata, 错误"
 THE_BUG = Words(_THE_BUG)
@@ -169,13 +169,13 @@ CLOSED = Words(
 )
 OPEN = Words(
     "open, opened, reopen, reopened, new, unconfirmed, confirmed, assigned, acknowledged, "
-    "feedback, needinfo, active, to do, todo, backlog, in progress, indeterminate, deferred, "
-    "on hold, pending, blocked, unresolved, not resolved, not fixed, not done, not verified, "
-    "to be fixed, to be verified, not closed, not started, nicht gelöst, nicht behoben, "
-    "no resuelto, no resuelta, non corrigé, offen, neu, zugewiesen, zu erledigen, in Arbeit, "
-    "wiedereröffnet, nicht erledigt, ouvert, ouverte, rouvert, nouveau, affecté, à faire, "
-    "en cours, non résolu, abierto, abierta, reabierta, nueva, asignada, por hacer, en curso, "
-    "sin resolver, aberto, reaberto, novo, atribuído, a fazer, pendentes, em andamento, "
+    "feedback, needinfo, submitted, active, to do, todo, backlog, in progress, indeterminate, "
+    "deferred, on hold, pending, blocked, unresolved, not resolved, not fixed, not done, "
+    "not verified, to be fixed, to be verified, not closed, not started, nicht gelöst, "
+    "nicht behoben, no resuelto, no resuelta, non corrigé, offen, neu, zugewiesen, zu erledigen, "
+    "in Arbeit, wiedereröffnet, nicht erledigt, ouvert, ouverte, rouvert, nouveau, affecté, "
+    "à faire, en cours, non résolu, abierto, abierta, reabierta, nueva, asignada, por hacer, "
+    "en curso, sin resolver, aberto, reaberto, novo, atribuído, a fazer, pendentes, em andamento, "
     "não resolvido, aperto, aperta, nuovo, da completare, in corso, non risolto, nieuw, "
     "otwarte, otwarty, nowy, do zrobienia, w toku, nierozwiązane, открыт, открыта, новая, "
     "к выполнению, в работе, не решен, не решено, 未解決, 未完了, 未対応, 新規, 進行中, 未解决, "

@@ -162,7 +162,8 @@ class Source:
             if self._frame is not None:
                 return grid.from_frame(name, self._frame)
             text, notes = decode(name, self.content, self._spelling.get("encoding"))
-            return replace(table_reader().split(name, text), notes=tuple(notes))
+            cells = table_reader().split(name, text)
+            return replace(cells, notes=(*notes, *cells.notes))
         except InputError as error:  # kept, since every reader will ask
             return error
 

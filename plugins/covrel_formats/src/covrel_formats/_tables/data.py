@@ -89,7 +89,9 @@ def _failure_columns(table: Table) -> dict[str, str]:
     if any(filled.values()):
         found = filled
     elif not any(found.values()) and len(named := roles.named(table.columns, *found)) == 1:
-        found[str(roles.role(named[0]))] = named  # so that its first bad cell is named
+        # So that its first bad cell is named, unless it is prose that describes each defect.
+        prose = sum(cell[:1].isalpha() for cell in set(table.text(named[0]))) > 4
+        found[str(roles.role(named[0]))] = [] if prose else named
     counts, times = found["count"] + found["cumulative"], found["failure_times"] + found["gaps"]
     if times and counts and not any(map(roles.is_standard, counts)):
         serial = [str(row + 1) for row in range(len(table))]
@@ -102,8 +104,9 @@ def _failure_columns(table: Table) -> dict[str, str]:
     if not counts and not times:
         raise InputError(
             f"{table.name}: no column is named like failure data ({listing(table.columns)}). Name "
-            "it with --count, --cumulative, --failure-times or --gaps. If each row is one defect "
-            "with a date, give --reader tracker --created COLUMN."
+            "it with --count, --cumulative, --failure-times or --gaps; several with commas are "
+            "added up. If each row is one defect with a date, give --reader tracker --created "
+            "COLUMN."
         )
     if len(found["count"]) == 2 and not found["cumulative"]:
         for steps, total in (found["count"], found["count"][::-1]):

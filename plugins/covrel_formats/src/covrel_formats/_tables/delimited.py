@@ -7,10 +7,10 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from covrel_core import InputError
+from covrel_core import InputError, Statement
 from covrel_core.tables import Grid, filled_rows, is_number
 
-from .._cells import TOP, Row
+from .._cells import TOP, Row, alike
 from .._roles import is_usual
 
 
@@ -28,7 +28,22 @@ def split(name: str, text: str) -> Grid:
         rows = filled_rows(
             name, _with_bare_quotes(name, list(_lines(unpadded, separator)), separator)
         )
-    return Grid(name, rows, decimal="." if separator in ", " else None)
+    notes = tuple(itertools.islice(_swallowed(name, rows, separator), 3)) if '"' in text else ()
+    return Grid(name, rows, decimal="." if separator in ", " else None, notes=notes)
+
+
+def _swallowed(name: str, rows: dict[int, Row], separator: str) -> Iterator[Statement]:
+    """Two stray quotation marks are valid CSV, and make one cell of all the rows between them."""
+    for number, row in rows.items():
+        if "\n" in (text := separator.join(row)):
+            lines = (line.split(separator) for line in text.splitlines())
+            full = [cells for cells in lines if len(cells) == len(row) > 1]
+            if len(full) > 1 and 2 * len(full) > text.count("\n") and alike(full[0], full[-1]):
+                text = (
+                    f"{name}, row {number}: a quotation mark makes one cell of {len(full):,} lines "
+                    "that look like rows, so they count as one. If they are rows, remove the mark."
+                )
+                yield Statement("data.skipped", text, "warning")
 
 
 def _lines(text: str, separator: str) -> Iterable[str]:
@@ -68,12 +83,12 @@ def _separator(sample: str) -> str:
     def merit(separator: str) -> tuple[bool, int, int]:
         top = itertools.islice(_split(_lines(sample, separator), separator, False), 2 * TOP)
         rows = [row for row in top if any(row)]
-        width, alike = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
+        width, same = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
         named = [row for row in rows if len(row) > 1 and not any(map(is_number, row))]
         if separator == " ":  # spaces also stand inside names and dates
             return any(len(row) == width and not row[0][:1].isdigit() for row in named), 0, 0
         usual = max((sum(map(is_usual, row)) for row in named), default=0)
-        return width > 1 or usual > 0, min(usual, 2), alike * (width > 1)
+        return width > 1 or usual > 0, min(usual, 2), same * (width > 1)
 
     head, *body = sample.strip().splitlines()[: 2 * TOP] or [""]
     if (

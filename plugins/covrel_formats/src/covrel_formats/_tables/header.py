@@ -9,7 +9,7 @@ from dataclasses import replace
 from covrel_core import InputError, Statement
 from covrel_core.tables import Grid, check_size, is_date, is_number, listing, printable, quote
 
-from .._cells import TOP, Row, option
+from .._cells import TOP, Row, alike, option
 from .._roles import is_usual, role
 
 _TOTALS = {
@@ -37,7 +37,9 @@ def find_table(grid: Grid, names: str | None) -> Grid:
         header = filled.get(at, ())
         filled = {number: row for number, row in filled.items() if number > at}
         skipped["the header again"] = [number for number, row in filled.items() if row == header]
-        skipped["units"] = _units(filled)
+        units = _units(filled)
+        whole = _with_second_tier(header, filled[units[0]]) if units else header
+        skipped["units" if whole == header else "part of the header"], header = units, whole
         skipped["below the table"] = _footer(filled, header) if len(header) > 1 else []
     skipped[_ERRORS] = list(itertools.takewhile(lambda n: _erring(filled[n]), reversed(filled)))[
         ::-1
@@ -86,28 +88,34 @@ def _values(row: Sequence[str]) -> int:
 def _header_row(top: dict[int, Row]) -> int:
     """The row that looks most like a header, or 0 if none does."""
     width = statistics.median_low(sum(map(bool, row)) for row in top.values())
-    best, merit, run = 0, (False, False, False, 0), 0
+    best, merit, run = 0, (False, False, False, False, 0), 0
     rows = list(top.values())
     for at, (number, row) in enumerate(top.items()):
         cells = set(row) - {""}
-        values, usual = _values(list(cells)), any(map(is_usual, cells))
+        values, usual = _values(list(cells)), sum(map(is_usual, cells))
         run = run + 1 if values else 0
         if run > 2 and all(merit[:3]):
             break
         neighbours = rows[at - 1 : at] + rows[at + 1 : at + 2]  # across any empty rows
-        if merit[0] and any(_alike(row, other) for other in neighbours):
+        if merit[0] and any(alike(row, other) for other in neighbours):
             continue  # data, even if a cell says "Bug"
         if not values or (usual and 2 * values < len(cells)):
-            found = (2 * len(cells) > width, usual, not values, len(cells))
+            found = (2 * len(cells) > width, usual > 0, not values, usual > 1, len(cells))
             if found > merit:
                 best, merit = number, found
     return best
 
 
-def _alike(row: Row, other: Row) -> bool:
-    """Whether two rows have figures in the same form in some column, as ids and dates do."""
-    forms = ([re.sub(r"\d+", "0", cell) for cell in cells] for cells in (row, other))
-    return any("0" in a and a == b for a, b in zip(*forms, strict=False))
+def _with_second_tier(header: Row, below: Row) -> Row:
+    """Under a merged cell such as Found, High and Low become "Found High" and "Found Low"."""
+    pairs = list(itertools.zip_longest(header, below, fillvalue=""))
+    if not any(low and not top for top, low in pairs):
+        return header
+    spans = itertools.accumulate((top for top, _ in pairs), lambda left, top: top or left)
+    return tuple(
+        f"{span} {low}".strip() if low else top
+        for span, (top, low) in zip(spans, pairs, strict=True)
+    )
 
 
 def _units(rows: dict[int, Row]) -> list[int]:

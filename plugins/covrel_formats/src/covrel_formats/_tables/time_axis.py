@@ -12,6 +12,7 @@ from .. import _roles as roles
 from .._cells import Array, option
 
 _SHORT_MONTH = re.compile(r"[^\W\d]{3,9}[-/ ']+\d\d|(19|20)\d\d(0[1-9]|1[0-2])")
+_PARTS_OF_A_DAY = ("severity", "priority", "tester", "shift", "session")
 _BY_ROW = "To take each row as one interval, give --time none."
 
 
@@ -121,7 +122,7 @@ def _in_order(
             one = option("where", f"{other}={''.join(groups[0][:1])}")
             remedy = f"The rows look like several series: give {option('by', other)} for all, "
             remedy += f"or {one} for one."
-            adds_up = additive and roles.words(other) in ("severity", "priority")
+            adds_up = additive and roles.words(other) in _PARTS_OF_A_DAY
             break
     if adds_up and steps.any():
         row = int(order[np.argmin(steps) + 1])
@@ -147,6 +148,20 @@ def _note_holes(table: Table, column: str, times: Array) -> None:
         )
 
 
+def _warn_of_lone_date(table: Table, column: str, days: Array) -> None:
+    """In rows that are in order, a mistyped year can only be the first or the last."""
+    if len(gaps := np.diff(days)) < 4:
+        return
+    for row, gap, side in ((0, gaps[0], "before"), (len(gaps), gaps[-1], "after")):
+        if gap > 300 and gap > 5 * np.sort(gaps)[-2]:
+            text = (
+                f"{quote(table.text(column)[row])} lies {gap:,.0f} days {side} the rest, and all "
+                "that time counts as testing. If it is mistyped, correct it."
+            )
+            warning = Statement("data.lone_date", str(table.error(column, row, text)), "warning")
+            table.notes.append(warning)
+
+
 def _dated(table: Table, column: str, additive: bool) -> Axis:
     moments = table.dates(column)
     cells = table.text(column)
@@ -170,6 +185,7 @@ def _dated(table: Table, column: str, additive: bool) -> Axis:
     unit = next(whole, "day") if len(table) > 1 else "day"
     table, times = _in_order(table, column, (elapsed / units[unit]).round(9), additive, dated=True)
     _note_holes(table, column, times)
+    _warn_of_lone_date(table, column, times * units[unit] * (1 if elapsed is days else 30.4))
     step = _step(times)
     first: datetime = moments.min().item()
     closes = month_ends or bool(re.search(r"\bend", roles.words(column)))
