@@ -7,10 +7,13 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 BY_NAME := COVREL_PIN='>=0'
 ALL_BUT_INSTALL := -n auto --dist loadfile -m "not install"
 
-.PHONY: demo test test-install test-oldest lint benchmark wheels
+.PHONY: demo docs test test-install test-oldest lint benchmark wheels
 
 demo: .venv/installed
-	$(BIN)/covrel fit example:weekly
+	$(BIN)/covrel status example:tracker
+
+docs: .venv-docs/installed
+	.venv-docs/bin/mkdocs build --strict
 
 test: .venv/developer
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest $(ALL_BUT_INSTALL)
@@ -53,4 +56,9 @@ wheels: .venv/developer
 
 .venv/developer: .venv/installed requirements-dev.txt
 	$(PIP) --requirement requirements-dev.txt
+	touch $@
+
+.venv-docs/installed: requirements-docs.txt
+	$(PYTHON) -m venv .venv-docs
+	.venv-docs/bin/pip install --quiet --disable-pip-version-check --requirement $<
 	touch $@
