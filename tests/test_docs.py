@@ -1,5 +1,9 @@
-"""Runs every Python and console example of the docs, page by page, in an empty folder."""
+"""Runs every Python and console example of the docs, page by page, in an empty folder.
 
+Run as a script, it refreshes the output that the README shows.
+"""
+
+import ast
 import re
 import shlex
 import sys
@@ -11,7 +15,9 @@ import covrel_core as cr
 import pytest
 from support import ROOT, run
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, *sorted((ROOT / "docs").glob("*.md"))]
+CODE = r"[a-z]+\.[a-z_]+"
 FENCE = re.compile(r"^([ \t]*)(`{3,})(\w*)[^\n]*\n(.*?)^\1\2[ \t]*$", re.MULTILINE | re.DOTALL)
 
 
@@ -23,10 +29,19 @@ def run_page(page, namespace):
         line = text.count("\n", 0, block.start(4))
         if language == "python":  # the padding makes a traceback show the page's own lines
             exec(compile("\n" * line + code, str(page), "exec"), namespace)
+            if "hookimpl" in code:
+                install_script()
         elif language == "console":
             run_console(code, f"{page.name}, line {line}")
         count += language in ("python", "console")
     return count
+
+
+def install_script():
+    """The tutorial's hooks take effect, as they do once its package is installed."""
+    if "my_hazard" in {plugin.name for plugin in cr.plugins()}:
+        cr.unregister("my_hazard")
+    cr.register(sys.modules["__main__"], "my_hazard")
 
 
 def run_console(code, place):
@@ -86,14 +101,41 @@ def test_a_broken_example_fails(tmp_path, namespace, block, complaint):
         run_page(page, namespace)
 
 
+def refreshed_readme():
+    text = README.read_text("utf-8")
+    block = next(block for block in FENCE.finditer(text) if block[3] == "console")
+    command = block[4].splitlines()[0]
+    printed = run(*shlex.split(command)[2:]).stdout
+    return f"{text[: block.start(4)]}{command}\n{printed}{text[block.end(4) :]}"
+
+
 def test_the_readme_shows_real_output():
-    command, *shown = next(
-        block[4] for block in FENCE.finditer(PAGES[0].read_text("utf-8")) if block[3] == "console"
-    ).splitlines()
-    assert run(*command.split()[2:]).stdout.splitlines() == shown
+    assert README.read_text("utf-8") == refreshed_readme(), "run: python tests/test_docs.py"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_readme_installs_as_the_tested_page_does():
+    page = (ROOT / "docs/install.md").read_text("utf-8")
+    titled = [x[0] for x in FENCE.finditer(README.read_text("utf-8")) if ' title="' in x[0]]
+    assert len(titled) == 3
+    assert [block for block in titled if block not in page] == []
+
+
+def codes_in(path):
+    """The codes that a source file gives to `Statement` or `stated`."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") in ("Statement", "stated"):
+            for argument in node.args:
+                yield from re.findall(f"'({CODE})'", ast.unparse(argument))
+
+
+def test_the_table_of_statements_has_each_code_once():
+    files = [*ROOT.glob("covrel_*/src/**/*.py"), *ROOT.glob("plugins/*/src/**/*.py")]
+    listed = re.findall(f"`({CODE})`", (ROOT / "docs/statements.md").read_text("utf-8"))
+    assert set(listed) == {code for path in files for code in codes_in(path)}
+    assert len(listed) == len(set(listed))
+
+
+@pytest.mark.parametrize("page", sorted({*PAGES, *ROOT.glob("*.md")}), ids=lambda page: page.name)
 def test_the_links_lead_somewhere(page):
     prose = FENCE.sub("", page.read_text("utf-8"))
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", prose):
@@ -103,3 +145,7 @@ def test_the_links_lead_somewhere(page):
             titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             slugs = [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
             assert anchor in slugs, f"{path}#{anchor}"
+
+
+if __name__ == "__main__":
+    README.write_text(refreshed_readme(), "utf-8")
