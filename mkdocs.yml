@@ -5,6 +5,7 @@ theme:
   name: readthedocs
   highlightjs: false  # it would come from the network; Pygments colours the code instead
   navigation_depth: 2
+  sticky_navigation: false  # it would scroll the search box away
 extra_css: [style.css]
 
 nav:
@@ -59,6 +60,8 @@ plugins:
             allow_inspection: false
             docstring_section_style: list
             docstring_options:
+              returns_multiple_items: false
+              returns_named_value: false
               warn_missing_types: false
               warn_unknown_params: false  # one entry may describe "a, b"
             filters: ["!^_"]
@@ -66,5 +69,6 @@ plugins:
             inherited_members: true
             show_bases: false
             show_if_no_docstring: true
+            show_labels: false
             show_root_heading: true
             show_source: false
