@@ -60,6 +60,15 @@ def test_paths_are_relative_to_the_file(tmp_path, monkeypatch):
     assert (tmp_path / "kept.json").exists()
 
 
+def test_a_timesheet_is_found_beside_the_file_and_is_never_overwritten(monkeypatch):
+    Path("hours.csv").write_text("Date,Hours\n2025-01-06,30\n2025-01-13,35\n2025-01-20,20\n")
+    config('data = "example:tracker"\nhours = "hours.csv"\n')
+    assert "would be overwritten" in refusal("fit", "--plot", "hours.csv")
+    Path("elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    assert run_json("read", "--config", "../covrel.toml")["data"]["covariates"] == ["Hours"]
+
+
 def test_its_reading_options_are_not_applied_to_other_data_unasked():
     config(BASE.replace("Bugs", "Other"))
     Path("next.csv").write_text("Bugs,Other\n5,1\n3,1\n1,1\n")

@@ -71,6 +71,26 @@ def test_the_readers_warning_tops_a_screen_of_25_lines(export, slowing):
     assert len(result.output.splitlines()) <= 25
 
 
+def test_an_export_is_accounted_for_once_and_ends_on_the_day_named():
+    asked = ["--until", "2025-09-05", "--horizon", "2025-10-01", "--where", "Priority=Maj*,X,Y"]
+    result = run("status", "example:tracker", *asked, *QUICK)
+    said = " ".join(result.stdout.split())
+    assert result.stderr == "" and "150 by --where Priority, 12 duplicate, 11 improvement" in said
+    assert "up to 2025-09-05" in said and "to 2025-10-01" in said
+    assert "--where names 'x' and 'y', which Priority never holds" in said
+
+
+def test_the_backlog_says_what_it_had_to_assume(export, slowing):
+    path = export([(day, day + 1, "a") for day in slowing(40)])
+    text = path.read_text("utf-8").replace("Resolved", "Updated").replace("Closed", "Parked", 3)
+    path.write_text(text, "utf-8")
+    found = run_json("status", path, *QUICK)
+    [line] = [x["text"] for x in found["statements"] if x["code"] == "backlog.open"]
+    assert line.startswith("Open: 3.") and "last change" in line and "Unknown states" in line
+    grouped = run_json("status", path, "--by", "Component", *QUICK)
+    assert any("states that covrel does not know" in x for x in grouped["sentences"])
+
+
 @pytest.fixture
 def components(export, slowing):
     sizes = {"calm": 30, "ui, web": 90, "few": 4, "fewer": 3, "one": 1}

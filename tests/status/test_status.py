@@ -137,6 +137,16 @@ def test_a_spike_does_not_pass_for_slowing_down():
     assert "data.spike" in [x.code for x in found.warnings]
 
 
+def test_a_spike_is_no_test_of_a_forecast():
+    found = status(fits([*STEADY[:9], 500, *STEADY[:6]]))
+    assert [x.time for x in found.record] == [4, 12]
+
+
+def test_growth_that_has_stopped_is_no_plain_yes():
+    found = status(fits([*FALLING, 2, 3, 2, 3, 3, 4]), history=False)
+    assert found.growth == "growth" and "not lately" in line(found, "growth.verdict")
+
+
 @pytest.mark.parametrize(
     ("counts", "how"),
     [
@@ -150,7 +160,7 @@ def test_the_screen_is_short_and_plain(table, counts, how):
     lines = result.output.splitlines()
     assert result.exit_code == 0, result.output
     assert len(lines) <= 25 and max(map(len, lines)) <= 100
-    assert not JARGON.findall(result.stdout)
+    assert not JARGON.findall(result.output)
 
 
 def test_a_plugins_unknown_doubt_keeps_its_own_words(falling):

@@ -28,6 +28,7 @@ from ._workers import workers
 T = TypeVar("T")
 Function = Callable[..., Output | Answer | None]
 
+_WORDY = ("table", "markdown")
 _EPILOG = (
     "DATA is a CSV, workbook, JSON or tracker export, a saved analysis, a folder of these, - for "
     "standard input, or a simulated example such as example:weekly."
@@ -42,6 +43,7 @@ def data_command(
     prints: bool = True,
     grouped: Function | None = None,
     pooled: Callable[..., Output] | None = None,
+    brief: bool = False,
 ) -> Callable[[Function], DataCommand]:
     """A decorator that makes a command of `function(job, **its_options)`.
 
@@ -54,11 +56,12 @@ def data_command(
         prints: False if it writes a file and returns None.
         grouped: With --by, called once in the function's place, with `Groups` for the job.
         pooled: Likewise for a folder, with each data set's `Job` or `InputError` by name.
+        brief: True if its own sentences say what was read, in place of the reader's notes.
     """
 
     def make(function: Function) -> DataCommand:
         own = [*options, *reversed(getattr(function, "__click_params__", []))]
-        return DataCommand(name, function, own, models, prints, grouped, pooled)
+        return DataCommand(name, function, own, models, prints, grouped, pooled, brief)
 
     return make
 
@@ -77,11 +80,12 @@ class DataCommand(click.Command):
         prints: bool,
         grouped: Function | None,
         pooled: Callable[..., Output] | None,
+        brief: bool = False,
     ) -> None:
         super().__init__(name, callback=self._run, help=function.__doc__, epilog=_EPILOG)
         self.own_options = own
         self._function, self._models, self._prints = function, models, prints
-        self._grouped, self._pooled = grouped, pooled
+        self._grouped, self._pooled, self._brief = grouped, pooled, brief
 
     def run(self, job: Job, /, **options: object) -> Output | None:
         """The result on `job`, unprinted. Options that are left out have their defaults."""
@@ -180,7 +184,7 @@ class DataCommand(click.Command):
                     job = replace(
                         request.job(source), top=top, executor=executor, progress=progress
                     )
-                    self._tell(account(job))
+                    self._tell([] if self._brief and style in _WORDY else account(job))
                     output = function(job)
                 for export, path in exports.items():
                     if output:

@@ -40,11 +40,12 @@ def duration(data: Data, length: float) -> str:
 
 
 def last_day(data: Data, time: float) -> str:
-    """The end of a stretch. An interval that ends at midnight ends with the day before."""
+    """The end of a stretch. One that ends at midnight ends with the day before."""
     moment = data.clock.date(time)
     if moment is None or data.clock.unit in _WITHIN_A_DAY:
         return stamp(data, time)
-    return f"{moment - timedelta(seconds=data.kind == 'counts'):%Y-%m-%d}"
+    reported = data.kind == "times" and time == data.times[-1]
+    return f"{moment - timedelta(seconds=not reported):%Y-%m-%d}"
 
 
 def stamp(data: Data, time: float) -> str:

@@ -27,10 +27,11 @@ _OPTIONS = [
     ),
     *options_for(release),
 ]
-_MORE = "More: run covrel report on the same data for the pictures and every doubt."
+_MORE = "More: covrel report on the same data has the pictures and every doubt."
+_DATES = " --start DATE gives dates."
 
 
-@data_command("status", options=_OPTIONS, grouped=status_by_group)
+@data_command("status", options=_OPTIONS, grouped=status_by_group, brief=True)
 def status_command(job: Job, check: bool, **asked: Any) -> Output:
     """Say on one screen where testing stands, and when to release.
 
@@ -40,7 +41,8 @@ def status_command(job: Job, check: bool, **asked: Any) -> Output:
     require_target(check, asked)
     # One of many data sets is given no progress line, and its row has no place for the history.
     found = status(job.comparison, history=job.progress is not None, **asked)
-    lines = [*found.sentences, Statement("run.more", _MORE)]
+    undated = job.data.kind == "counts" and job.data.clock.origin is None
+    lines = [*found.sentences, Statement("run.more", _MORE + _DATES * undated)]
     if check:
         last = max(k for k, line in enumerate(lines) if line.topic == "release")
         lines.insert(last + 1, verdict(found))

@@ -19,7 +19,6 @@ _PLAIN = {
     "forecast.extrapolation": "The effort assumed is unlike any so far, so its effect is a guess.",
     "forecast.effort_unused": "Some of the effort that you gave shows no effect in these data.",
     "forecast.no_models": "No curve fits these data, so the figures rest on the plain counts.",
-    "data.closing_dates": "The last change stands in for closing, so bulk edits skew the pace.",
     "fit.own_figures": f"{_ONE_MODEL} Leave out --hazards.",
     "fit.lags": "More defects came lately than the model that you chose allows: it is too hopeful.",
     "fit.boundary": "The model that you chose does not suit these data well.",
@@ -29,7 +28,6 @@ _PLAIN = {
     "fit.passed_over": "The model that fits best cannot answer this, so another does.",
 }
 _TOO_FINE = ("fit.unclear_effect", "fit.uneven", "forecast.steps")
-_OF_THE_BACKLOG = ("data.closing_dates", "data.states")
 _GRAVEST_FIRST = ("data", "backtest", "fit", "remaining", "release", "forecast")
 
 
@@ -41,21 +39,15 @@ def doubts_of(status: Status) -> list[Statement]:
         skipped += ["remaining.borrowed", "release.not_falling"]
     if status._borrowed:  # no date is offered as such
         skipped.append("release.far_ahead")
-    raised = [
-        "fit.own_figures",
-        *(_OF_THE_BACKLOG if status.backlog and status.backlog.open else ()),
-    ]
     found = [*_about_the_record(status)]
     for x in status._said:
-        if x.code not in skipped and (x.severity != "note" or x.code in raised):
+        if x.code not in skipped and (x.severity != "note" or x.code == "fit.own_figures"):
             text = _no_growth(status) if x.code == "growth.none" else _PLAIN.get(x.code, x)
             found.append(Statement(x.code, text, "doubt" if x.severity == "note" else x.severity))
     return sorted(dict.fromkeys(found), key=_gravity)
 
 
 def _gravity(doubt: Statement) -> int:
-    if doubt.code in _OF_THE_BACKLOG:
-        return len(_GRAVEST_FIRST)
     return _GRAVEST_FIRST.index(doubt.topic) if doubt.topic in _GRAVEST_FIRST else 0
 
 

@@ -38,6 +38,7 @@ class _Row:
     ahead: str
     day: str
     borrowed: bool
+    unknown_states: bool
     warnings: Sequence[Statement]
 
 
@@ -129,8 +130,9 @@ def _analysed(
     until = f", to {last_day(data, data.end + found.horizon)}" if data.clock.origin else ""
     ahead = duration(data, found.horizon) + until
     about = goal(found, goal_assumed(asked)), ahead, day_asked(found), found._borrowed
+    unknown_states = any(x.code == "data.states" for x in found._said)
     grave = [x for x in found.warnings if x.code not in ("growth.none", "release.far_ahead")]
-    return _Row(found._row(), found.to_dict(), cells, *about, grave)
+    return _Row(found._row(), found.to_dict(), cells, *about, unknown_states, grave)
 
 
 def _rank(row: _Row) -> tuple[float, float]:
@@ -166,6 +168,9 @@ def _legend(
         basis = " from how other releases went" * any(x.borrowed for x in rows)
         text = f"? Not clearly slowing down, so this is only a guess{basis}."
         yield Statement("remaining.borrowed", text, "doubt")
+    if any(x.unknown_states for x in rows):
+        text = "Open includes states that covrel does not know. covrel read names them."
+        yield Statement("data.states", text, "doubt")
     marks = "* has a warning. " * any(x.warnings for x in rows)
     text = f"{marks}More on one group: give --where {groups.by}=NAME in place of --by."
     yield Statement("run.more", text)

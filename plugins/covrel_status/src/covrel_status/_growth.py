@@ -1,5 +1,6 @@
 """Whether defects are slowing down: over the whole test, and lately."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,10 +24,9 @@ class Growth:
     adjusted: bool = False
 
     @property
-    def lately(self) -> int:
-        """1 for a rise and -1 for a fall, where it is more than chance would make of two counts."""
-        clear = (self.latest - self.before) ** 2 > 4 * (self.latest + self.before)
-        return int(np.sign(self.latest - self.before)) * clear
+    def fell(self) -> bool:
+        """Whether the latest is lower by more than chance would make of two counts."""
+        return self.before - self.latest > 2 * math.sqrt(self.latest + self.before)
 
 
 def growth_of(data: Data) -> Growth:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from covrel_core import Comparison, Data, InputError, Prediction, Times, compare, solve
 from covrel_forecast import forecast
+from covrel_gof_builtin import ordinary
 
 from ._calendar import week_of
 
@@ -64,7 +65,7 @@ def change_in(comparison: Comparison, asked: Mapping[str, Any]) -> Earlier | Non
 def record_of(comparison: Comparison, length: float, asked: Mapping[str, Any]) -> list[Earlier]:
     """Quick forecasts over the last stretches of about this `length`, the earliest first.
 
-    A stretch with idle time in it is no test of a forecast, and is left out.
+    A stretch with idle time or a spike in it is no test of a forecast, and is left out.
     """
     found: list[Earlier] = []
     data, end = comparison.data, comparison.data.end
@@ -80,7 +81,8 @@ def record_of(comparison: Comparison, length: float, asked: Mapping[str, Any]) -
                 fits = compare(then, [_QUICK], []) if quick else _refitted(comparison, then)
                 found.insert(0, _earlier(data, fits, end, asked))
         end = then.end
-    return found
+    spike = data.failures - ordinary(replace(data, idle=())).failures
+    return [x for x in found if x.held or not 0 < spike <= x.came]
 
 
 def _earlier(data: Data, fits: Comparison, end: float, asked: Mapping[str, Any]) -> Earlier:

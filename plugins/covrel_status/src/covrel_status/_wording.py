@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 
 from covrel_core import Data, Prediction, Statement
@@ -13,6 +14,12 @@ from ._calendar import duration, last_day, stamp, when
 from ._growth import Growth
 from ._history import Earlier
 from ._result import Status
+
+_REASONS = 3  # for leaving rows out, that are named
+_OF_THE_BACKLOG = {
+    "data.closing_dates": " The last change stands in for closing, so bulk edits skew this.",
+    "data.states": " Unknown states count as open.",
+}
 
 
 def sentences(status: Status, growth: Growth, goal_assumed: bool) -> Iterator[Statement]:
@@ -67,8 +74,16 @@ def _about(figures: Prediction, level: float) -> str:
 
 def _read(data: Data) -> str:
     columns = [name for name, role in data.roles.items() if role in ("counts", "date found")]
-    parts = [data.name, *(f"column {name}" for name in columns[:1])]
-    parts += [f"{counted(len(data.left_out), 'row', 1)} left out"] * bool(data.left_out)
+    name = data.name + " (simulated)" * data.name.startswith("example:")
+    parts = [name, *(f"column {name}" for name in columns[:1])]
+    if reasons := Counter(why for _, why, _ in data.left_out).most_common():
+        named = [
+            f"{rows:,} {'by ' * why.startswith('--')}{why}" for why, rows in reasons[:_REASONS]
+        ]
+        named += [f"{sum(rows for _, rows in reasons[_REASONS:]):,} more"] * (
+            len(reasons) > _REASONS
+        )
+        parts.append(f"without {counted(len(data.left_out), 'row', 1)} ({', '.join(named)})")
     notes = sum(getattr(x, "severity", "note") == "note" for x in data.notes)
     more = f" {counted(notes, 'note')}: see covrel read." if notes else ""
     return f"Read: {', '.join(parts)}.{more}"
@@ -77,10 +92,11 @@ def _read(data: Data) -> str:
 def _slowing(data: Data, growth: Growth) -> str:
     if growth.verdict is None:
         return "Slowing down: too early to tell."
+    fewer = growth.latest < growth.before
     answer = {
-        "growth": "overall, but not lately" if growth.lately > 0 else "yes",
-        "no trend": "only lately" if growth.lately < 0 else "not clearly",
-        "decay": "only lately" if growth.lately < 0 else "no",
+        "growth": "yes" if fewer or not growth.latest else "overall, but not lately",
+        "no trend": "only lately" if growth.fell else "not clearly",
+        "decay": "only lately" if growth.fell else "not clearly" if fewer else "no",
     }[growth.verdict]
     apart = ", without pauses or spikes" * growth.adjusted
     return (
@@ -163,13 +179,14 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
     if not backlog.open:
         yield Statement("backlog.open", "Open: none.")
         return
+    pace = "The pace of fixing needs closed reports, with their dates."
+    if backlog.fixed is not None:
+        moves = f"{backlog.fixed:,} closed and {backlog.opened:,} opened"
+        pace = f"In the last {_stretch(data, backlog.window)}, {moves}."
+    limits = "".join(_OF_THE_BACKLOG.get(x.code, "") for x in status._said)
+    yield Statement("backlog.open", f"Open: {backlog.open:,}. {pace}{limits}")
     if backlog.fixed is None:
-        text = f"Open: {backlog.open:,}. The pace of fixing needs closed reports, with their dates."
-        yield Statement("backlog.open", text)
         return
-    pace = f"{backlog.fixed:,} were closed and {backlog.opened:,} opened"
-    text = f"Open: {backlog.open:,}. In the last {_stretch(data, backlog.window)}, {pace}."
-    yield Statement("backlog.open", text)
     if cleared is None:
         how = "growing" if backlog.growing else "not moving"
         yield Statement("backlog.outlook", f"Backlog: {how}, so there is no date for clearing it.")
@@ -178,16 +195,15 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
         yield Statement("backlog.outlook", text)
     else:
         likely, first, last = (when(data, t) for t in vars(cleared).values())
-        text = (
-            f"Backlog: if all are fixed at this pace, cleared about {likely} ({first} to {last})."
-        )
-        yield Statement("backlog.outlook", text)
+        text = f"Backlog: at this pace, cleared about {likely} ({first} to {last})."
+        # Replayed on real exports, most such dates passed: some reports are never worked on.
+        yield Statement("backlog.outlook", f"{text} Most take longer.")
 
 
 def _change(status: Status, then: Earlier) -> Iterator[Statement]:
     data, expected = status.data, then.expected
-    against = "within" if then.held else "above" if then.came > expected.upper else "below"
-    text = f"{then.came:,} came, {against} the {_limits(expected)} that we would have expected."
+    surprise = "" if then.held else f", unusually {'many' if then.came > expected.upper else 'few'}"
+    text = f"{then.came:,} came{surprise}. We would have expected {_limits(expected)}."
     stretch = duration(data, then.end - then.time)
     yield Statement("forecast.change", f"Last {stretch.removeprefix('1 ')}: {text}")
     before = [f"{_roughly(then.remaining.estimate)} still to find"] if then.remaining else []
@@ -207,6 +223,6 @@ def _record(status: Status) -> str:
     held, came = sum(x.held for x in record), sum(x.came for x in record)
     said = whole(sum(x.expected.estimate for x in record))
     return (
-        f"Earlier forecasts, replayed: {held} of the last {len(record)} ranges held. "
+        f"Earlier forecasts, replayed: {held} of {counted(len(record), 'range')} held. "
         f"They expected {said} in all, and {came:,} came."
     )

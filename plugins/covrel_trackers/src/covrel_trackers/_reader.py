@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -66,7 +67,9 @@ def read_tracker(
     bin: Annotated[
         Literal["day", "week", "month"] | None, "Count the reports in each such period."
     ] = None,
-    hours: Annotated[str | None, "A timesheet of dates and hours, to join to an export."] = None,
+    hours: Annotated[
+        str | Path | None, "A timesheet of dates and hours, to join to an export."
+    ] = None,
     covariates: Sequence[str] | None = None,
 ) -> Data:
     """Bugzilla, Jira, GitHub and GitLab exports, and any table of defects with a date."""

@@ -254,15 +254,14 @@ class Table:
     def _matching(self, column: str, value: str) -> set[str]:
         """The values that one in --where stands for: itself, if any cell of the file holds it."""
         held = set(map(fold, set().union(*self._cells.columns[column])))
-        found: set[str] = set()
+        found: dict[str, set[str]] = {}
         for part in map(fold, [value] if fold(value) in held else filter(None, value.split(","))):
             pattern = fnmatch.translate(re.sub(r"[?[]", r"[\g<0>]", part))
-            matches = {part} & held or set(filter(re.compile(pattern).match, held))
-            if not matches:
-                text = f"--where names {quote(part)}, which {column} never holds."
-                self._note(Statement("data.option_unused", text, "doubt"))
-            found |= matches
-        return found if value.strip() else {""}
+            found[part] = {part} & held or set(filter(re.compile(pattern).match, held))
+        if absent := " and ".join(quote(part) for part in found if not found[part]):
+            text = f"--where names {absent}, which {column} never holds."
+            self._note(Statement("data.option_unused", text, "doubt"))
+        return set().union(*found.values()) if value.strip() else {""}
 
     def _repeats(self, column: str) -> list[list[str]]:
         repeats = self._cells.columns[self.column(column)]
