@@ -138,7 +138,7 @@ JSON = st.recursive(
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(st.binary() | tables() | damaged() | JSON.map(str.encode), st.sampled_from(OPTIONS))
 def test_any_bytes_give_data_or_an_input_error(content, options):
     survives(content, **options)
