@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 import os
@@ -23,7 +24,6 @@ from ._opened_data import Groups, Job, Request, account, account_of_groups
 from ._options import data_options, model_options, option_of, output_options
 from ._output import Output, made, note, said, show
 from ._progress import progress_line
-from ._workers import workers
 
 T = TypeVar("T")
 Function = Callable[..., Output | Answer | None]
@@ -162,10 +162,8 @@ class DataCommand(click.Command):
         many = several or (request.by and not self._grouped)
         if (many and (targets or not self._prints)) or (request.by and kept):
             raise InputError("A file holds one data set's results. Give one DATA, without --by.")
-        with (
-            workers(out.get("jobs")) as executor,
-            progress_line() as progress,
-        ):
+        workers = click.get_current_context().meta.get("covrel.executor", contextlib.nullcontext)
+        with workers() as executor, progress_line() as progress:
             if many:
                 named = list(data_sets(request, files, "all_sheets" in data))
             if many and folder and self._pooled:

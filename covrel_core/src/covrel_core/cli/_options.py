@@ -192,5 +192,4 @@ def output_options(prints: bool) -> list[click.Option]:
     return [
         *(printing if prints else []),
         _option("--save", metavar="FILE", help="Save the data and fits as JSON, to give as DATA."),
-        _count("--jobs", 1, "Work in N local processes."),
     ]

@@ -1,4 +1,4 @@
-"""The executor that --jobs asks for, or that a plugin's option offers."""
+"""An executor of local processes, which end with the command."""
 
 from __future__ import annotations
 
@@ -13,19 +13,9 @@ from multiprocessing.process import BaseProcess
 
 import click
 
-from .._kernel.errors import InputError
-
-
-def workers(jobs: int | None) -> contextlib.AbstractContextManager[futures.Executor | None]:
-    if offered := click.get_current_context().meta.get("covrel.executor"):
-        if jobs:
-            raise InputError("Give --jobs or --scheduler, not both.")
-        return offered()
-    return _pool(jobs) if jobs and jobs > 1 else contextlib.nullcontext()
-
 
 @contextlib.contextmanager
-def _pool(jobs: int) -> Iterator[futures.Executor]:
+def local_pool(jobs: int) -> Iterator[futures.Executor]:
     others, pressed = set(multiprocessing.active_children()), []
     with futures.ProcessPoolExecutor(jobs, initializer=_follow_parent) as pool:
         try:
