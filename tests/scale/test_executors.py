@@ -1,5 +1,6 @@
 """Whatever runs the work, the results are those of the serial run."""
 
+import importlib
 import multiprocessing
 import sys
 import threading
@@ -77,6 +78,41 @@ def test_a_formula_registered_anew_replaces_the_old_one_in_workers(processes):
             assert {fit.llf for fit in fits} == {cr.fit(WEEKLY, "lab").llf}
         finally:
             cr.unregister("lab")
+
+
+LAB = """
+import covrel_core as cr
+
+def shape(i):
+    return {}
+
+@cr.discrete_hazard("lab", b=cr.Probability())
+def lab(i, b):
+    return b / shape(i)
+"""
+
+
+@pytest.mark.parametrize("installed", [False, True])
+def test_a_worker_that_holds_a_module_since_edited_refuses_the_task(
+    tmp_path, monkeypatch, installed
+):
+    from covrel_core._kernel.plugins.registry import _registry
+
+    def load(shape):
+        (tmp_path / "edited_lab.py").write_text(LAB.format(shape))
+        hazard = importlib.reload(importlib.import_module("edited_lab")).lab
+        plugin = cr.Plugin("lab", "1.0" if installed else None, {"hazards": [hazard]})
+        monkeypatch.setitem(_registry().plugins, "lab", plugin)
+
+    monkeypatch.syspath_prepend(tmp_path)
+    load("1")
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        (fit,) = cr.run_all(cr.fit, [(WEEKLY, "lab")], pool)
+        assert fit.llf == cr.fit(WEEKLY, "lab").llf
+        load("i + 1")
+        with pytest.raises(cr.PluginError, match=r"(?i)restart"):
+            cr.run_all(cr.fit, [(WEEKLY, "lab")], pool)
+    del sys.modules["edited_lab"]
 
 
 def test_a_task_leaves_the_worker_as_it_found_it(processes, monkeypatch):

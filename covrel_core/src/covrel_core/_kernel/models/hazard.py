@@ -1,17 +1,20 @@
 """A hazard: one contributed formula, with the domain of each parameter."""
 
+import contextlib
 import inspect
 import pkgutil
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, Self, SupportsIndex, TypeVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ..data.series import Array, Data
 from ..errors import PluginError
-from .domains import Between, FaultCount
+from .domains import Axis, Between, FaultCount
 
 Formula = Callable[..., Array]
 Starts = Callable[[Data, Sequence[float]], ArrayLike]
@@ -71,12 +74,28 @@ class Hazard:
     def __call__(self, *arguments: ArrayLike, **parameters: ArrayLike) -> Array:
         return self.formula(*arguments, **parameters)
 
+    @cached_property
+    def _fingerprint(self) -> str:
+        """Its form, domains and a few values, which tell it from an edited one of the same name."""
+        axes = [Axis(domain.lower, domain.upper) for domain in self.domains.values()]
+        theta = [axis.value(np.array(0.3 + j / 7))[0] for j, axis in enumerate(axes)]
+        with contextlib.suppress(Exception), np.errstate(all="ignore"):  # a fit will say why
+            values = np.ravel(self.formula(np.arange(1.0, 101), *theta))
+            return " ".join([self.form, str(axes), *(f"{x:.6g}" for x in values[::11])])
+        return ""
+
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[object, ...]:
         # The decorator takes over the function's name, so the hazard is what that name finds.
         module, name = self.formula.__module__, getattr(self.formula, "__qualname__", "")
         if module != "__main__" and getattr(sys.modules.get(module), name, None) is self:
-            return pkgutil.resolve_name, (f"{module}:{name}",)
+            return _imported, (f"{module}:{name}", self._fingerprint)
         return super().__reduce_ex__(protocol)
+
+
+def _imported(path: str, fingerprint: str) -> Hazard:
+    if (hazard := pkgutil.resolve_name(path))._fingerprint != fingerprint:
+        raise PluginError(f"The hazard {path} has been edited. Restart the workers, and fit again.")
+    return hazard
 
 
 def _documented(decorator: _Decorator) -> _Decorator:

@@ -200,7 +200,10 @@ def needed_by_workers() -> list[Plugin]:
 
 def _outline(plugin: Plugin) -> Plugin:
     kinds = [kind for kind in plugin.gives if kind != "commands"]
-    names = {kind: [item.name for item in plugin.gives[kind]] for kind in kinds}
+    names = {
+        kind: [(item.name, getattr(item, "_fingerprint", None)) for item in plugin.gives[kind]]
+        for kind in kinds
+    }
     return Plugin(plugin.name, plugin.version, names)
 
 
@@ -227,7 +230,7 @@ def _same(sent: Plugin, here: Plugin | None) -> Plugin:
         how = "with other contents" if here.version == sent.version else f"not {sent.version}"
         raise PluginError(
             f"A worker has the plugin {sent.name} {here.version}, {how}. Install the same "
-            "version on every worker."
+            "version on every worker, and restart them."
         )
     return here
 
