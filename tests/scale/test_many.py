@@ -33,7 +33,7 @@ def test_each_row_is_the_result_of_that_file_alone(files):
     rows = run_json("fit", *files, *FEW)["results"]
     assert [row["name"] for row in rows] == ["p0.csv", "p1.csv", "p2.csv"]
     for row, path in zip(rows, files, strict=True):
-        assert row["remaining"] == run_json("fit", path, *FEW)["fits"][0]["remaining"]
+        assert row["remaining"] == run_json("fit", path, *FEW)["remaining"]["estimate"]
 
 
 def test_a_bad_file_is_a_row_that_says_why(files, tmp_path):

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 
 from .._io.reading import Source, sheets
 from .._kernel.errors import InputError
+from .._kernel.fitting.search import together
 from .._kernel.plugins.parallel import Progress, run_all
 from .._kernel.statement import Statement, coded
 from ._opened_data import Job, Request, account
@@ -48,12 +49,12 @@ def files_in(paths: Sequence[str]) -> tuple[str, ...]:
 
 
 def opened(
-    item: DataSet, top: int | None, executor: Executor | None, progress: Progress
+    item: DataSet, top: int | None, executor: Executor | None, progress: Progress | None
 ) -> Job | InputError:
     try:
         job = item() if callable(item) else item
-    except InputError as error:
-        return error
+    except Exception as error:
+        return error if isinstance(error, InputError) else InputError(fault(error))
     return (
         replace(job, top=top, executor=executor, progress=progress) if isinstance(job, Job) else job
     )
@@ -98,12 +99,14 @@ def run_many(
 ) -> int:
     """Print the result of `function` on each data set, and return the exit status."""
     names, jobs = zip(*named, strict=True)
-    size = min(1 + len(jobs) // 100, 8)  # sending a task costs a good part of a small analysis
+    size = min(1 + len(jobs) // 16, 32)  # fitted together, and sent to a worker as one task
     batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
-    work = functools.partial(_run_one, function, as_rows, style, top)
+    work = functools.partial(_run_one, function, as_rows, style)
 
     def run_batch(*batch: DataSet) -> list[_Result]:
-        return list(map(work, batch))
+        ready = [opened(item, top, None, None) for item in batch]
+        with together(job.data for job in ready if isinstance(job, Job) and not job.saved):
+            return list(map(work, ready))
 
     def report(done: int, _: int) -> None:
         progress(min(done * size, len(jobs)), len(jobs))
@@ -121,21 +124,21 @@ def run_many(
 
 
 def _run_one(
-    function: Callable[[Job], Output], as_row: bool, style: str, top: int | None, item: DataSet
+    function: Callable[[Job], Output], as_row: bool, style: str, job: Job | InputError
 ) -> _Result:
     read: Sequence[str] = ()
     try:
-        if isinstance(item, InputError):
-            raise item
-        read = account(job := item if isinstance(item, Job) else item())
-        output = function(replace(job, top=top))
+        if isinstance(job, InputError):
+            raise job
+        read = account(job)
+        output = function(job)
         result = _Result(read, output.warnings, output.doubts, output.notes, output.exit_status)
         if as_row and output.row is not None:
             return replace(result, row=dict(made(output.row)))
         if style in ("json", "csv"):
             content = document(output) if style == "json" else made(output.table)
             return replace(result, content=content)
-        return replace(result, content=for_people(output, style, top))
+        return replace(result, content=for_people(output, style, job.top))
     except Exception as error:
         return _Result(read, error=str(error) if isinstance(error, InputError) else fault(error))
 

@@ -48,7 +48,8 @@ def trained() -> Coefficients:
 def noise(paths: int, stretches: int, seed: int = 0) -> Array:
     """Standard normal draws, path × (3 + stretch). Each column holds every quantile once."""
     quantiles = np.array([NormalDist().inv_cdf((k + 0.5) / paths) for k in range(paths)])
-    return np.random.default_rng(seed).permuted(np.tile(quantiles, (3 + stretches, 1)), axis=1).T
+    columns = np.random.default_rng(seed).permuted(np.tile(quantiles, (3 + stretches, 1)), axis=1)
+    return columns.T.copy()  # laid out as the paths are
 
 
 def log_rates(

@@ -35,12 +35,16 @@ def pace_under(effort: Effort, members: WeightedFits) -> tuple[Array, list[State
     if data.kind == "times":  # a row is a failure, and only the next one's covariates can be known
         effort, rows, effect = (recent | plan if rule == "constant" else rule), 1, effect[:1]
     distinct = {fit.covariates: fit for fit in members.fits}
-    coming = {key: fit.future_effort(rows, effort) for key, fit in distinct.items()}
+    coming = {
+        name: _damped(values.to_numpy(), data.covariates[name])
+        for fit in distinct.values()
+        if fit.covariates
+        for name, values in fit.future_effort(rows, effort).items()
+    }
     for weight, fit in zip(members.weights, members.fits, strict=True):
         for name, beta in fit.beta.items():
             scale = np.log1p if fit.model.transform == "log1p" else np.asarray
-            value = _damped(coming[fit.covariates][name].to_numpy(), data.covariates[name])
-            effect += weight * beta * (scale(value) - scale(recent[name]))
+            effect += weight * beta * (scale(coming[name]) - scale(recent[name]))
     pace = np.exp(np.clip(STRENGTH * effect, -np.log(_MOST), np.log(_MOST)))
     used = [name for name in data.covariates if any(name in key for key in distinct)]
     found = [x for fit in distinct.values() for x in fit.extrapolations(rows, effort)]

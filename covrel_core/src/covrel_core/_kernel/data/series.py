@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
+from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
@@ -63,7 +64,7 @@ class _Series:
         """The number of rows: intervals, or failures."""
         return len(self.times)
 
-    @property
+    @cached_property
     def failures(self) -> int:
         return int(self.counts.sum())
 
@@ -186,12 +187,12 @@ class Counts(_Series):
         """When observation ended."""
         return float(self.times[-1])
 
-    @property
+    @cached_property
     def even(self) -> bool:
         """Whether all intervals have the same length."""
         return bool(np.allclose(self.gaps, self.gaps[0], rtol=1e-6, atol=0))
 
-    @property
+    @cached_property
     def step(self) -> float:
         """The length of a future interval: the median of the observed ones."""
         return float(np.median(self.gaps))

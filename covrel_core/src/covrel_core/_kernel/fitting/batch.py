@@ -1,5 +1,6 @@
 """Models that differ only in their covariates, laid out as rows of one space."""
 
+import copy
 import functools
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,7 +12,7 @@ from ..errors import PluginError
 from ..models.family_choice import bind
 from ..models.model import Model
 from .estimate import Estimate
-from .objective import Estimator, Objective, Search, Space
+from .objective import Estimator, Objective, Search, Space, Stack
 
 # Along a direction with less information than this, the likelihood is level to within about
 # 0.00005 all the way to the limit.
@@ -52,6 +53,19 @@ class Batch:
     def objective(self, points: Array, squares: bool = False) -> Objective:
         """The objective with one row for each model."""
         return Objective(points, self.free, np.arange(len(points)), self.space, _squares=squares)
+
+
+def joined(batches: Sequence[Batch]) -> Batch:
+    """Batches of the same models, on counts with one time axis, as one."""
+    if len(batches) == 1:
+        return batches[0]
+    whole, count = copy.copy(batches[0]), len(batches)
+    whole.space = Stack([batch.space for batch in batches for _ in batch.models])
+    whole.models, whole.columns = whole.models * count, whole.columns * count
+    whole.free, whole.space.screened = np.tile(whole.free, (count, 1)), {}
+    for batch in batches:
+        batch.space.screened = whole.space.screened
+    return whole
 
 
 def maximise(estimator: Estimator, objective: Objective) -> tuple[Array, Array, Search]:

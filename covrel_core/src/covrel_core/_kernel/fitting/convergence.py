@@ -15,9 +15,10 @@ _LOG_ASTRONOMICAL = 300
 
 def assess(batch: Batch, points: Array, squares: bool) -> list[Estimate]:
     """An estimate for each model of the batch, from its best point."""
-    space, family, data = batch.space, batch.family, batch.data
+    space, family = batch.space, batch.family
+    failures = np.broadcast_to(space.failures, len(points))
     llf, log_b, gradient, information, by_log_b = space.likelihood(points, derivatives=True)
-    log_omega = np.log(data.failures) - log_b
+    log_omega = np.log(failures) - log_b
     if squares:
         log_omega, llf = _least_squares_scale(batch, points, llf, log_b)
         gradient, information = space.squares(points, derivatives=True)[2:]
@@ -34,7 +35,7 @@ def assess(batch: Batch, points: Array, squares: bool) -> list[Estimate]:
 
     estimates = []
     for row, (model, columns) in enumerate(zip(batch.models, batch.columns, strict=True)):
-        if not np.isfinite(llf[row]):
+        if not math.isfinite(llf[row]):
             estimates.append(Estimate("failed", _why_no_likelihood(batch)))
             continue
         # On its way to infinity ω can outrun the floating-point range before the gain runs out.
@@ -52,7 +53,7 @@ def assess(batch: Batch, points: Array, squares: bool) -> list[Estimate]:
         total = _total(batch, theta[row], log_omega[row])
         faults = None if family.fault_count is None else model.parameter_names[family.fault_count]
         counted = has_total or model.convention != "exact"
-        runaway = counted and total > math.log(UNBOUNDED_RATIO * data.failures)
+        runaway = counted and total > math.log(UNBOUNDED_RATIO * failures[row])
         if loose_omega[row]:
             limits["omega"] = math.inf if log_b[row] < 0 or (has_total and not faults) else 0.0
         if runaway:

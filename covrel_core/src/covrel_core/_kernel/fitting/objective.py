@@ -1,5 +1,6 @@
 """What an estimator sees: a batch of smooth functions of unconstrained coordinates."""
 
+import copy
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
@@ -20,15 +21,21 @@ Penalty = Callable[[Array, Array], Array]
 class Space:
     """A family's likelihood in search coordinates: one for each of θ, then β times its spread."""
 
+    screened: dict[bytes, Array] | None = None  # terms at β = 0, if others on this axis share them
+
     def __init__(self, family: Family, spreads: Array | None = None) -> None:
-        self.family, self.failures = family, family.data.failures
+        self.family, self.failures = family, np.array([family.data.failures], float)
         if spreads is None:
             spreads = family.x.std(axis=1)
             spreads = np.where(spreads > 0, spreads, 1.0)
         self.spreads, self.size = spreads, len(family.axes)
-        self.limits = np.r_[[axis.limit for axis in family.axes], np.full(len(spreads), 200.0)]
+        self.limits = np.array([axis.limit for axis in family.axes] + [200.0] * len(spreads))
         self.offset = family.constant + self.failures * (np.log(self.failures) - 1)
         self.rows_per_chunk = max(_CHUNK // len(family.y), 1)
+
+    def of(self, rows: Array | slice) -> "Space":
+        """The space of these rows. They differ only in a `Stack`."""
+        return self
 
     def parameters(self, u: Array) -> tuple[Array, Array, Array]:
         """θ and β at each row of u, and the derivative of each in its own coordinate."""
@@ -44,7 +51,7 @@ class Space:
 
     def likelihood(self, u: Array, derivatives: bool = False) -> tuple[Array, ...]:
         """LL at the best ω, and ln B; then the gradient, the information and ∂ ln B."""
-        return self._in_chunks(self._likelihood, u, derivatives)
+        return self._in_chunks(Space._likelihood, u, derivatives)
 
     def likelihood_of(self, theta: Array, beta: Array) -> tuple[Array, ...]:
         """LL at the best ω, and ln B, without the rounding of a trip through the coordinates."""
@@ -52,7 +59,7 @@ class Space:
 
     def squares(self, u: Array, derivatives: bool = False) -> tuple[Array, ...]:
         """−(n/2)·ln SSE at the best ω, and the mean at the last row; then derivatives."""
-        return self._in_chunks(self._squares, u, derivatives)
+        return self._in_chunks(Space._squares, u, derivatives)
 
     def _in_chunks(
         self, function: Callable[..., tuple[Array, ...]], u: Array, derivatives: bool
@@ -61,7 +68,9 @@ class Space:
         with np.errstate(all="ignore"):
             theta, beta, chain = self.parameters(u)
             parts = [
-                function(theta[rows], beta[rows], chain[rows] if derivatives else None)
+                function(
+                    self.of(rows), theta[rows], beta[rows], chain[rows] if derivatives else None
+                )
                 for rows in (slice(i, i + size) for i in range(0, len(u), size))
             ]
             results = parts[0]
@@ -76,7 +85,12 @@ class Space:
 
     def _likelihood(self, theta: Array, beta: Array, chain: Array | None) -> tuple[Array, ...]:
         family, total = self.family, self.failures
-        a, slopes = family.terms(theta, beta, chain is not None)
+        if self.screened is None or chain is not None or beta.any():
+            a, slopes = family.terms(theta, beta, chain is not None)
+        else:
+            if (key := theta.tobytes()) not in self.screened:
+                self.screened[key] = family.terms(theta, beta, False)[0]
+            a, slopes = self.screened[key], None
         if (impossible := a == -np.inf).any():  # harmless where nothing was found
             a = np.where(impossible, -1e308, a)
             if slopes is not None:
@@ -86,15 +100,15 @@ class Space:
         share = np.exp(exposed - peak[:, None])
         mass = share.sum(axis=1)
         value = ((a - peak[:, None]) * family.y).sum(axis=1) - total * np.log(mass) + self.offset
-        value[(value < -1e300) | (peak < -1e300)] = -np.inf
+        value[np.minimum(value, peak) < -1e300] = -np.inf
         log_b = peak + np.log(mass)
         if slopes is None or chain is None:
             return value, log_b
         share /= mass[:, None]
         centre = slopes @ share[:, :, None]
         slopes -= centre
-        gradient = slopes @ family.y
-        weighted = slopes * (family.y if family.densities else total * share[:, None])
+        gradient = (slopes @ family.y[..., None])[:, :, 0]
+        weighted = slopes * (family.y if family.densities else (total[:, None] * share)[:, None])
         information = weighted @ slopes.swapaxes(1, 2) * chain[:, None] * chain[:, :, None]
         return value, log_b, gradient * chain, information, centre[:, :, 0] * chain
 
@@ -112,6 +126,24 @@ class Space:
         slopes *= (chain * (scale / np.sqrt(variance))[:, None])[:, :, None]
         gradient = (slopes @ residuals[:, :, None])[:, :, 0] / np.sqrt(variance)[:, None]
         return value, last, gradient, slopes @ slopes.swapaxes(1, 2)
+
+
+class Stack(Space):
+    """The likelihoods of several sets of counts on one time axis, with a set for each row."""
+
+    def __init__(self, spaces: Sequence[Space]) -> None:
+        vars(self).update(vars(spaces[0]))
+        each = ((s.family.x, s.family.y, s.spreads, s.failures[0], s.offset[0]) for s in spaces)
+        self._hold(*map(np.array, zip(*each, strict=True)))
+
+    def _hold(self, *arrays: Array) -> None:
+        self._arrays, self.family = arrays, copy.copy(self.family)
+        self.family.x, self.family.y, self.spreads, self.failures, self.offset = arrays
+
+    def of(self, rows: Array | slice) -> Space:
+        part = copy.copy(self)
+        part._hold(*(array[rows] for array in self._arrays))
+        return part
 
 
 @dataclass(frozen=True)
@@ -160,8 +192,8 @@ class Objective:
         index = np.arange(len(self.starts)) if rows is None else np.asarray(rows)
         free = self.free[index]
         points = np.where(free, points, self.starts[index])
-        function = self._space.squares if self._squares else self._space.likelihood
-        value, log_b, *slopes = function(points, derivatives)
+        function = Space.squares if self._squares else Space.likelihood
+        value, log_b, *slopes = function(self._space.of(index), points, derivatives)
         if self._penalty is not None:
             with np.errstate(all="ignore"):
                 extra = self._penalty(log_b, index)

@@ -1,6 +1,8 @@
 """Fits one hazard with any number of covariate subsets, in one batch."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +12,41 @@ from ..errors import InputError, PluginError
 from ..models.model import Model
 from ..plugins.registry import owner
 from ..statement import Statement
-from .batch import Batch, EstimatorFault, maximise
+from .batch import Batch, EstimatorFault, joined, maximise
 from .convergence import assess
 from .estimate import Estimate
 from .identifiability import obstacle
 from .objective import Estimator, Objective, Space
 from .starts import screen, supplied
+
+# Past these, arithmetic outweighs the cost of each operation, which is all that a stack saves.
+_MOST_ROWS, _MOST_COVARIATES = 399, 4
+# The data sets to come, each with the estimates that were made for it ahead of its turn.
+_COMING: ContextVar[dict[Data, dict[object, list[Estimate]]]] = ContextVar("coming")
+
+
+@contextlib.contextmanager
+def together(data_sets: Iterable[Data]) -> Iterator[None]:
+    """In this block, what is fitted to one of them is fitted at once to later ones of its shape."""
+    small = (x for x in data_sets if x.n <= _MOST_ROWS and len(x.covariates) <= _MOST_COVARIATES)
+    token = _COMING.set({data: {} for data in small if data.kind == "counts"})
+    try:
+        yield
+    finally:
+        _COMING.reset(token)
+
+
+def _search_ahead(models: list[Model], data: Data, estimator: Estimator) -> list[Estimate]:
+    coming, key = _COMING.get({}), (*models, estimator)
+    if data in coming and key not in coming[data] and estimator.objective == "likelihood":
+        later, shape = [*coming][[*coming].index(data) :], (data.times.tobytes(), *data.covariates)
+        with contextlib.suppress(Exception):  # each then meets the error by itself, in its turn
+            alike = [x for x in later if (x.times.tobytes(), *x.covariates) == shape]
+            alike = [x for x in alike if not any(obstacle(model, x) for model in models)]
+            found = iter(_search([Batch(models, x) for x in alike], estimator))
+            for x in alike:
+                coming[x][key] = [next(found) for _ in models]
+    return coming.get(data, {}).get(key) or _search([Batch(models, data)], estimator)
 
 
 def estimate(models: Sequence[Model], data: Data, estimator: Estimator) -> list[Estimate]:
@@ -23,7 +54,7 @@ def estimate(models: Sequence[Model], data: Data, estimator: Estimator) -> list[
     reasons = [obstacle(model, data) for model in models]
     feasible = [model for model, reason in zip(models, reasons, strict=True) if reason is None]
     try:
-        found = iter(_search(Batch(feasible, data), estimator) if feasible else [])
+        found = iter(_search_ahead(feasible, data, estimator) if feasible else [])
     except Exception as error:
         if isinstance(error, InputError) and not isinstance(error, PluginError):
             raise
@@ -45,18 +76,20 @@ def _blame(model: Model, estimator: Estimator, error: Exception) -> Statement:
     return Statement("plugin.fault", text, "doubt")
 
 
-def _search(batch: Batch, estimator: Estimator) -> list[Estimate]:
-    squares = estimator.objective == "squares"
-    starts = _starts(batch, estimator, None if squares else batch.coarse)
+def _search(batches: list[Batch], estimator: Estimator) -> list[Estimate]:
+    squares, batch = estimator.objective == "squares", joined(batches)
+    starts = [
+        rows for x in batches for rows in _starts(x, estimator, None if squares else x.coarse)
+    ]
     models = np.repeat(np.arange(len(starts)), [len(rows) for rows in starts])
-    free = batch.free[models]
-    objective = Objective(np.concatenate(starts), free, models, batch.space, _squares=squares)
+    free, space = batch.free[models], batch.space.of(models)
+    objective = Objective(np.concatenate(starts), free, models, space, _squares=squares)
     best, _, search = maximise(estimator, objective)
     estimates = assess(batch, search.points[best], squares)
     if search.paths is None:
         return estimates
     return [
-        replace(found, path=_natural(batch, search.paths[row], columns))
+        replace(found, path=_natural(space.of(np.array([row])), search.paths[row], columns))
         for found, row, columns in zip(estimates, best, batch.columns, strict=True)
     ]
 
@@ -89,8 +122,8 @@ def _best_of(starts: Array, coarse: Space, estimator: Estimator) -> Array:
     return search.points[best]
 
 
-def _natural(batch: Batch, path: Array, columns: list[int]) -> list[list[float]]:
-    theta, beta, _ = batch.space.parameters(np.asarray(path, dtype=float))
+def _natural(space: Space, path: Array, columns: list[int]) -> list[list[float]]:
+    theta, beta, _ = space.parameters(np.asarray(path, dtype=float))
     return np.hstack([theta, beta])[:, columns].tolist()
 
 

@@ -29,14 +29,13 @@ class Discrete(Family):
     def terms(self, theta: Array, beta: Array, jacobian: bool) -> tuple[Array, Array | None]:
         (value,), pullback = self._trace(theta, jacobian)
         s = self._log_survival(value)
-        a, found, by_s, by_eta = self._log_weights(s, beta @ self.x)
+        a, found, by_s, by_eta = self._log_weights(s, self._effect(beta))
         a[s.min(axis=1) > -FAINTEST] = np.nan
         if pullback is None:
             return a, None
         size = theta.shape[1]
-        slopes = np.empty((len(a), size + len(self.x), a.shape[1]))  # of q, at first
-        slopes[:, :size] = pullback(by_s if s is value else -by_s * np.exp(-s))
-        np.multiply(by_eta[:, None], self.x, out=slopes[:, size:])
+        by_value = by_s if s is value else -by_s * np.exp(-s)
+        slopes = self._with_covariates(pullback(by_value), by_eta[:, None])  # of q, at first
         if self.model.convention == "exact":
             survived = sums_before(slopes)
         else:  # the link is Cox's, so ∂q/∂s is g

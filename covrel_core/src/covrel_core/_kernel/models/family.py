@@ -52,7 +52,7 @@ class Family:
     positions: Array  # where the formula is evaluated
     y: Array
     log_exposure: Array | None = None  # None where every e_j is 1
-    x: Array  # covariate × term
+    x: Array  # covariate × term; in a `Stack`, x and y have a first axis of rows
     # Whether the terms are the log densities of single observations, whose spread then measures
     # the information. Otherwise they are log rates, and the expected counts weigh them.
     densities = False
@@ -66,7 +66,7 @@ class Family:
 
     @cached_property
     def constant(self) -> float:
-        return -sum(math.lgamma(count + 1) for count in self.data.counts[self.data.counts > 1])
+        return -sum(map(math.lgamma, (self.data.counts[self.data.counts > 1] + 1).tolist()))
 
     def terms(self, theta: Array, beta: Array, jacobian: bool) -> tuple[Array, Array | None]:
         """a as batch × term, and if asked ∂a/∂(θ, β) as batch × parameter × term."""
@@ -126,21 +126,25 @@ class Family:
         batched = takes_batches(self.hazard)
         return trace(self.hazard, self.positions, theta, slope=slope, batched=batched)
 
-    def _with_covariates(self, by_theta: Array) -> Array:
-        """The whole Jacobian, where the covariates add x·β to each term."""
-        if not len(self.x):
-            return by_theta
-        by_beta = np.broadcast_to(self.x, (len(by_theta), *self.x.shape))
-        return np.concatenate([by_theta, by_beta], axis=1)
+    def _effect(self, beta: Array) -> Array:
+        """x·β, row by row, so that a row's rounding does not depend on the others."""
+        return (beta[:, None] @ self.x)[:, 0]
+
+    def _with_covariates(self, by_theta: Array, by_eta: Array | float = 1.0) -> Array:
+        """The whole Jacobian, from the derivatives in θ and in x·β."""
+        count, size, terms = by_theta.shape
+        slopes = np.empty((count, size + self.x.shape[-2], terms))
+        slopes[:, :size], slopes[:, size:] = by_theta, by_eta * self.x
+        return slopes
 
 
 def sums_before(values: Array) -> Array:
     """The running total along the last axis, without the current entry."""
     totals = np.zeros(values.shape)
-    np.cumsum(values[..., :-1], axis=-1, out=totals[..., 1:])
+    values[..., :-1].cumsum(axis=-1, out=totals[..., 1:])
     return totals
 
 
 def pick(table: Array, index: Array) -> Array:
     """table[row, index[row]] for each row; either may have a single row that serves all."""
-    return np.take_along_axis(table, index, axis=1)
+    return table[np.arange(len(table))[:, None], index]

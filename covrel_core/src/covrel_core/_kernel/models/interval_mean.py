@@ -34,9 +34,10 @@ class IntervalMean:
                     f"Time {t.max():g} lies over {_MOST_INTERVALS:,} intervals past the data. "
                     "Give a nearer time."
                 )
-            self.edges = np.r_[0, data.times, data.end + self.step * np.arange(1, ahead + 1)]
+            coming = data.end + self.step * np.arange(1, ahead + 1)
+            self.edges = np.concatenate([[0], data.times, coming])
             beta = self.parameters.beta
             later = (beta[:, :, None] * self.future(ahead)).sum(axis=1)
-            past = np.broadcast_to(beta @ self.family.x, (len(later), data.n))
+            past = beta @ self.family.x + np.zeros((len(later), 1))
             self.tabulate(np.concatenate([past, later], axis=1))
         return np.maximum(np.searchsorted(self.edges, t) - 1, 0)

@@ -62,7 +62,7 @@ class NhppCounts(_Nhpp):
     def terms(self, theta: Array, beta: Array, jacobian: bool) -> tuple[Array, Array | None]:
         (end,), pullback = self._trace(theta, jacobian)
         start = _previous(end)
-        a = self._log_growth(start, end) + beta @ self.x
+        a = self._log_growth(start, end) + self._effect(beta)
         a[end[:, -1] < FAINTEST] = np.nan
         if pullback is None:
             return a, None
@@ -120,7 +120,7 @@ class _PlainMean:
 
     def _at(self, t: Array, slope: bool = False) -> list[Array]:
         # Formulas need not be defined at 0, where M is 0 and the intensity is a limit.
-        theta = np.broadcast_to(self.theta, (max(len(t), len(self.theta)), self.theta.shape[1]))
+        theta = self.theta + np.zeros((len(t), 1))
         return self.family._evaluate(np.where(t > 0, t, 1e-12 * self.family.data.end), theta, slope)
 
     def value(self, t: Array) -> Array:

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 import autograd.builtins
-import autograd.numpy as anp
 import numpy as np
 from autograd import make_vjp
 from autograd.extend import defvjp, primitive
@@ -55,7 +54,7 @@ def _outputs(
 ) -> list[Array]:
     def formula(at: Array) -> Array:
         value = hazard.formula(at, *theta)
-        return value if anp.shape(value) == shape else value + np.zeros(shape)
+        return value if getattr(value, "shape", ()) == shape else value + np.zeros(shape)
 
     if not slope:
         return [formula(x)]

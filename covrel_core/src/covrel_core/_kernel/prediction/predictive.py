@@ -215,7 +215,9 @@ class Predictive:
 
 
 def _totals(steps: Array) -> Array:
-    return np.insert(np.cumsum(steps, axis=-1, dtype=float), 0, 0, axis=-1)
+    totals = np.zeros((*steps.shape[:-1], steps.shape[-1] + 1))
+    steps.cumsum(axis=-1, dtype=float, out=totals[..., 1:])
+    return totals
 
 
 def _between(times: Array, values: Array, t: Array) -> Array:

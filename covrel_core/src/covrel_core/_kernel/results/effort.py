@@ -26,12 +26,15 @@ def future_effort(model: Model, data: Data, effort: Effort, rows: int) -> Array:
     if rule not in RULES:
         raise unknown("rule for future covariates", rule, RULES)
     columns = [
-        plan[name][:, np.minimum(np.arange(rows), plan[name].shape[1] - 1)]
+        plan[name].take(np.arange(rows), axis=1, mode="clip")
         if name in plan
         else _by_rule(model, data, name, rule, rows)[None]
         for name in model.covariates
     ]
-    return np.stack(np.broadcast_arrays(*columns), axis=1) if columns else np.zeros((1, 0, rows))
+    future = np.empty((max(map(len, columns), default=1), len(columns), rows))
+    for j, column in enumerate(columns):
+        future[:, j] = column
+    return future
 
 
 def future_design(model: Model, data: Data, effort: Effort, rows: int) -> Array:

@@ -73,7 +73,7 @@ def rank(
             scores[scored] = at_least / scored.sum()
 
     def place(index: int) -> tuple[float, ...]:
-        fit, key = fits[index], np.nan_to_num(-keys[index], nan=np.inf)
+        fit, key = fits[index], math.inf if math.isnan(keys[index]) else -keys[index]
         statuses = ("converged", "boundary", "failed")
         return key, fit.status == "failed", fit.parameter_count, statuses.index(fit.status)
 
