@@ -76,17 +76,14 @@ def _read(data: Data) -> str:
     columns = [name for name, role in data.roles.items() if role in ("counts", "date found")]
     name = data.name + " (simulated)" * data.name.startswith("example:")
     parts = [name, *(f"column {name}" for name in columns[:1])]
+    text = f"Read: {', '.join(parts)}."
     if reasons := Counter(why for _, why, _ in data.left_out).most_common():
-        named = [
-            f"{rows:,} {'by ' * why.startswith('--')}{why}" for why, rows in reasons[:_REASONS]
-        ]
-        named += [f"{sum(rows for _, rows in reasons[_REASONS:]):,} more"] * (
-            len(reasons) > _REASONS
-        )
-        parts.append(f"without {counted(len(data.left_out), 'row', 1)} ({', '.join(named)})")
+        named = [f"{rows:,} {'by ' * why.startswith('--')}{why}" for why, rows in reasons]
+        if others := sum(rows for _, rows in reasons[_REASONS:]):
+            named[_REASONS:] = [f"{others:,} more"]
+        text += f" Rows left out: {', '.join(named)}."
     notes = sum(getattr(x, "severity", "note") == "note" for x in data.notes)
-    more = f" {counted(notes, 'note')}: see covrel read." if notes else ""
-    return f"Read: {', '.join(parts)}.{more}"
+    return text + f" See covrel read for {counted(notes, 'note')}." * bool(notes)
 
 
 def _slowing(data: Data, growth: Growth) -> str:

@@ -111,7 +111,8 @@ def _with_second_tier(header: Row, below: Row) -> Row:
     pairs = list(itertools.zip_longest(header, below, fillvalue=""))
     if not any(low and not top for top, low in pairs):
         return header
-    spans = itertools.accumulate((top for top, _ in pairs), lambda left, top: top or left)
+    tops: list[str] = [top for top, _ in pairs]
+    spans = itertools.accumulate(tops, lambda left, top: top or left)
     return tuple(
         f"{span} {low}".strip() if low else top
         for span, (top, low) in zip(spans, pairs, strict=True)
