@@ -24,7 +24,7 @@ STEPS, BATCH, PATHS = 500, 96, 120
 EDGES = np.r_[0, 2.0 ** np.linspace(-6, 5, 17)]  # time ahead, over the time observed
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 HORIZONS = {1 / 32: 0.5, 1 / 4: 2.0, 1: 1.0, 3: 0.3}  # and their weights
-FINAL, AT_LEAST, SILENCE, RIDGE = 1.3, 1.0, 0.5, 0.01  # the weights of the loss's other parts
+FINAL, AT_LEAST, SILENCE, RIDGE = 2.2, 1.1, 0.5, 0.01  # the weights of the loss's other parts
 SPLIT = len(SUMMARIES) * 3
 
 

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import cast
 
 import numpy as np
-from covrel_core import Data, InputError, Statement
+from covrel_core import Counts, Data, InputError, Statement
 from covrel_core.text import amount, counted, listed
 
 from ._arrays import Array
@@ -35,7 +36,7 @@ def ordinary(data: Data) -> Data:
     if worked.kind == "counts":
         counts = worked.counts.copy()
         counts[rows] = round(usual)
-        return replace(worked, counts=counts)  # type: ignore[call-arg]
+        return replace(cast(Counts, worked), counts=counts)
     kept = rows[np.linspace(0, len(rows) - 1, max(round(usual), 1)).astype(int)]
     return _rows(worked, np.setdiff1d(np.arange(worked.n), np.setdiff1d(rows, kept)), worked.times)
 

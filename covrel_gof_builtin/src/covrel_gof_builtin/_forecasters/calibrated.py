@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from covrel_core import Comparison, Data, Predictive, Statement, compare
-from covrel_core.text import counted
+from covrel_core.text import counted, listed
 
 from .._accidents import about_pauses, ordinary, pauses
 from .._arrays import Array, Effort
@@ -54,8 +54,9 @@ def evidence_in(comparison: Comparison) -> Evidence:
 
 def _refitted(comparison: Comparison, data: Data) -> Comparison:
     hazards = {fit.hazard: fit.model.hazard for fit in comparison}
-    chosen = {"hazards": hazards.values(), "estimator": comparison.fits[0].estimator, "holdout": 0}
-    return compare(data, **{**comparison.options, **chosen, "rank_by": None, "weights": None})
+    options = dict(comparison.options, hazards=hazards.values(), rank_by=None, weights=None)
+    options.update(estimator=comparison.fits[0].estimator, holdout=0)
+    return compare(data, **options)
 
 
 def calibrated(comparison: Comparison, effort: Effort) -> Predictive:
@@ -101,6 +102,9 @@ def _doubts(evidence: Evidence) -> list[Statement]:
         )
         text = f"With only {few}, even the width of the ranges is a rough guess."
         found.append(Statement("forecast.few_data", text, "doubt"))
+    if lost := evidence.members.lost:
+        text = f"The prediction leaves out {listed(lost)}, for want of a value after the data."
+        found.append(Statement("forecast.no_models", text, "doubt"))
     if not evidence.members.fits:
         text = "No model could be used, so the prediction rests on the plain counts alone."
         found.append(Statement("forecast.no_models", text, "doubt"))

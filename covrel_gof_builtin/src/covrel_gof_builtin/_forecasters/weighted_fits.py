@@ -18,11 +18,15 @@ _NEGLIGIBLE = 0.01  # of the largest weight
 
 @dataclass(frozen=True, eq=False)
 class WeightedFits:
-    """Heaviest first. `totals` is fit × `AHEAD`: the failures expected, over those found."""
+    """Heaviest first. `totals` is fit × `AHEAD`: the failures expected, over those found.
+
+    `lost` names the hazards that would have had weight, but give no course.
+    """
 
     fits: tuple[Fit, ...]
     weights: Array
     totals: Array
+    lost: tuple[str, ...]
 
     def summary(self, found: int) -> float:
         """ln of what the fits expect in as long again as was observed, over what was found."""
@@ -44,7 +48,7 @@ def weigh(fits: Sequence[Fit], effort: Mapping[str, float]) -> WeightedFits:
     """Akaike weights, and each fit's course if `effort` goes on. One that has none is left out."""
     usable = [fit for fit in fits if fit.status != "failed"]
     kept: dict[Fit, tuple[float, Array]] = {}
-    best = math.inf
+    best, lost = math.inf, {}
     for criterion, fit in sorted(zip(_criteria(usable), usable, strict=True), key=lambda x: x[0]):
         if (
             math.isinf(criterion)
@@ -53,9 +57,11 @@ def weigh(fits: Sequence[Fit], effort: Mapping[str, float]) -> WeightedFits:
             break
         if (totals := _course(fit, effort)) is not None:
             kept[fit], best = (weight, totals), min(best, criterion)
+        else:
+            lost[fit.hazard] = None
     weights = np.array([weight for weight, _ in kept.values()])
     courses = np.array([totals for _, totals in kept.values()]).reshape(-1, len(AHEAD))
-    return WeightedFits(tuple(kept), weights / weights.sum(), courses)
+    return WeightedFits(tuple(kept), weights / weights.sum(), courses, tuple(lost))
 
 
 def _criteria(fits: Sequence[Fit]) -> list[float]:

@@ -19,7 +19,7 @@ def statements(advice: Advice) -> Iterator[Statement]:
     if advice.groundless:
         text = (
             f"No figure can be given, and the plan is a guess: all {data.failures:,} failures came "
-            f"in {counted(np.count_nonzero(data.counts), 'interval')}, which cannot show what "
+            f"in {counted(int(np.count_nonzero(data.counts)), 'interval')}, which cannot show what "
             "effort finds. Ask again when more have had some."
         )
         yield Statement("allocation.no_figure", text, "warning")

@@ -110,7 +110,8 @@ def release(
 
 def _answer(timing: Timing, planned: float | None, said: Iterable[Statement]) -> Answer:
     data, goals = timing.data, timing.goals
-    moments = {"now": data.end, "planned": planned, "hindsight": goals.costs and timing.hindsight}
+    cheapest = timing.hindsight if goals.costs else None
+    moments = {"now": data.end, "planned": planned, "hindsight": cheapest}
     outcomes = {name: _outcome(timing, name, t) for name, t in moments.items() if t is not None}
     outcomes |= {name: _outcome(timing, name, *timing.when(name)) for name in goals.names}
     records = {name: _record(data, outcome) for name, outcome in outcomes.items()}

@@ -39,15 +39,13 @@ def predicted(
 
     def table(found: list[Prediction]) -> Array:
         estimate, lower, upper = map(at_every_step, np.array(list(map(astuple, found))).T)
-        return np.array([estimate, lower.round(), upper.round()])
+        return np.array([estimate, np.floor(lower), np.ceil(upper)])
 
     totals = table([future.failures(edges[k + 1], level=level) for k in asked])
     steps = table([future.failures(edges[k + 1], edges[k], level) for k in asked.tolist()])
     steps[0] = np.diff(totals[0], prepend=0)  # so that the steps add up to the total
-    steps[1], steps[2] = (
-        np.minimum(steps[1], steps[0].round()),
-        np.maximum(steps[2], steps[0].round()),
-    )
+    steps[1] = np.minimum(steps[1], np.floor(steps[0]))
+    steps[2] = np.maximum(steps[2], np.ceil(steps[0]))
     needed = None
     if intensity:
         times = astuple(future.time_to(level, intensity=intensity))

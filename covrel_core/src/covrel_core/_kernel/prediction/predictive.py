@@ -238,5 +238,5 @@ def _summary(expected: Array, counts: Array, level: float) -> Prediction:
     middle = len(expected) // 2
     estimate, ordered = float(np.partition(expected, middle)[middle]), np.sort(counts, axis=None)
     lower, upper = (float(ordered[int(tail * (ordered.size - 1) + 0.5)]) for tail in _tails(level))
-    whole = round(estimate, 0)
-    return Prediction(estimate, min(lower, whole), max(upper, whole))
+    below, above = float(np.floor(estimate)), float(np.ceil(estimate))
+    return Prediction(estimate, min(lower, below), max(upper, above))
