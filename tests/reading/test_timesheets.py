@@ -4,6 +4,7 @@ from datetime import date, datetime, timedelta
 
 import covrel_core as cr
 import numpy as np
+import pandas as pd
 import pytest
 from support import run_json
 
@@ -129,3 +130,8 @@ def test_the_suggested_date_order_reaches_the_timesheet(joined):
     with pytest.raises(cr.InputError, match="--date-order dmy"):
         joined(timesheet)
     assert list(joined(timesheet, date_order="dmy").covariates["Hours"]) == [56, 40]
+
+
+def test_a_timesheet_may_be_a_data_frame():
+    sheet = pd.DataFrame({"Date": ["2025-01-06", "2025-01-13", "2025-01-20"], "Hours": [30, 35, 9]})
+    assert cr.read("example:tracker", hours=sheet).covariates["Hours"].tolist() == [30, 35, 9]

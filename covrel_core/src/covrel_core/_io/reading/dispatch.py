@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
@@ -137,11 +137,8 @@ def _inputs(reader: Reader) -> dict[str, Input]:
 def _prepare(
     source: object, sheet: str | None, name: str | None, options: Mapping[str, object]
 ) -> tuple[Source, _Plan]:
-    given = {
-        option: value
-        for option, value in options.items()
-        if value is not None and value is not False and (isinstance(value, Real) or value)
-    }
+    given = {option: x for option, x in options.items() if x is not None and x is not False}
+    given = {option: x for option, x in given.items() if not isinstance(x, Sized) or len(x)}
 
     def bound(function: Callable[..., Any]) -> Callable[[Any], Any]:
         own = {i.name: _typed(i, given.pop(i.name)) for i in inputs_of(function) if i.name in given}
@@ -187,9 +184,8 @@ def _typed(item: Input, value: object) -> object:
     wanted = {float: Real, int: Real, bool: bool}.get(item.type)
     if item.type is str and not isinstance(value, bool):
         return ",".join(map(str, _listed(value)))
-    if item.type in (str, list) or (
-        wanted and not isinstance(value, wanted) and value not in item.choices
-    ):
+    wrong = wanted and not isinstance(value, wanted) and value not in item.choices
+    if item.type in (str, list) or wrong:
         kind = {str: "text", list: "text", bool: "True or False"}.get(item.type, "a number")
         raise InputError(f"{item.flag} takes {kind}, not {value!r}. {item.help}")
     return value
@@ -198,9 +194,8 @@ def _typed(item: Input, value: object) -> object:
 def _run(source: Source, plan: _Plan, first: int | None, covariates: Sequence[str] | None) -> Data:
     covariates = None if covariates is None else list(map(str, _listed(covariates)))
     chooses = any(item.name == "covariates" for item in inputs_of(plan.reader.function))
-    options: dict[str, Any] = plan.options | (
-        {"covariates": covariates} if chooses and covariates is not None else {}
-    )
+    named = {"covariates": covariates} if chooses and covariates is not None else {}
+    options: dict[str, Any] = plan.options | named
     reading = source._recording(ledger := Ledger())
     try:
         # Sums of absurd numbers overflow; the data types then refuse what is not finite.

@@ -111,12 +111,11 @@ def _with_second_tier(header: Row, below: Row) -> Row:
     pairs = list(itertools.zip_longest(header, below, fillvalue=""))
     if not any(low and not top for top, low in pairs):
         return header
-    tops: list[str] = [top for top, _ in pairs]
-    spans = itertools.accumulate(tops, lambda left, top: top or left)
-    return tuple(
-        f"{span} {low}".strip() if low else top
-        for span, (top, low) in zip(spans, pairs, strict=True)
-    )
+    names, merged = [], ""
+    for top, low in pairs:
+        merged = top or merged
+        names.append(f"{merged} {low}".strip() if low else top)
+    return tuple(names)
 
 
 def _units(rows: dict[int, Row]) -> list[int]:
