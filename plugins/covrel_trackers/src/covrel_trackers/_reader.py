@@ -76,7 +76,7 @@ def read_tracker(
     export = export_of(source, created)
     start = _calendar.moment("--since", since, closing=False) if since else None
     end = _calendar.moment("--until", until, closing=True) if until else None
-    if bin and covariates and not hours:
+    if bin and covariates and hours is None:
         raise InputError(
             "Counts from --bin have covariates only from a timesheet. Drop --covariates or --bin."
         )
@@ -84,7 +84,7 @@ def read_tracker(
     selection.choose(where, label, keep_all)
     moments = _within(selection, selection.table.dates(export.fields["created"]), start, end)
     notes = [*export.notes, *_lone_dates(export, moments, end)]
-    sheet = Timesheet.of(source.beside(hours).table(), covariates) if hours else None
+    sheet = Timesheet.of(source.beside(hours).table(), covariates) if hours is not None else None
     periods = sheet.periods(bin) if sheet else Periods(bin) if bin else None
     if sheet and periods:
         moments, end = _covered(selection, moments, sheet, periods, end)
