@@ -45,12 +45,13 @@ def judge(fit: Estimated) -> tuple[float | None, Lag | None]:
     for share in (0.2, 0.1, 0.05):
         cut = len(ends) - math.ceil(share * len(ends))
         # By the earlier intervals alone, or a miss at the end would excuse itself.
-        if (scatter := dispersion(cut)) is None:
+        scatter = dispersion(cut)
+        late, due = float(seen[cut:].sum()), max(float(expected[cut:].sum()), 1e-12)
+        if scatter is None or late <= 2 * due + 2:
             continue
-        late, due = float(seen[cut:].sum()), max(float(expected[cut:].sum()), 0)
-        # The root of a Poisson count has a standard deviation of a half.
-        excess = 2 * (math.sqrt(late) - math.sqrt(due)) / math.sqrt(max(scatter, 1))
-        if late > 2 * due + 2 and excess > worst:
+        # The root of the deviance is nearly normal, even where next to none are due.
+        excess = math.sqrt(2 * (late * math.log(late / due) - late + due) / max(scatter, 1))
+        if excess > worst:
             span = float(1 - ends[cut - 1] / ends[-1])
             lag, worst = Lag(share=span, seen=late, expected=due), excess
     return dispersion(len(ends)), lag
