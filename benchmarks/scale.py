@@ -1,6 +1,6 @@
 """Many projects on one core, two processes and a local Dask cluster: python benchmarks/scale.py.
 
-The exit status is 1 if any run differs from the serial one.
+The exit status is 1 if any run differs from the serial one. The speed-ups need two idle cores.
 """
 
 import argparse
@@ -17,11 +17,29 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 import workloads
 from distributed import Client, LocalCluster
 
+COVREL = Path(sys.executable).with_name("covrel")
+TASKS = 16  # about the fewest into which the command splits many files
 
-def start(paths, *options):
+
+def start(program, paths, *options):
     """`covrel fit` on all the files, with every hazard that applies."""
-    words = [sys.executable, "-m", "covrel_core", "fit", *paths, "--format", "json", *options]
-    return subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    words = [program, "fit", *paths, "--format", "json", *options]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    return subprocess.Popen(words, env=workloads.AS_INSTALLED, **pipes)
+
+
+def side_by_side(paths, other):
+    """Both run at once, so that they meet the same load until the first is done."""
+    commands = [start(program, paths) for program in (COVREL, other)]
+    seconds = []
+    for command in commands:
+        before = sum(os.times()[2:4])
+        command.communicate()
+        if command.returncode:
+            sys.exit(f"{command.args[0]} failed.")
+        seconds.append(sum(os.times()[2:4]) - before)
+    ours, theirs = seconds
+    print(f"serial: {ours:.1f} s of CPU, beside {theirs:.1f} s; the ratio is {ours / theirs:.2f}")
 
 
 def kill_a_worker(client, command, after):
@@ -41,11 +59,14 @@ def kill_a_worker(client, command, after):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--projects", type=int, default=1000)
-    count, results = parser.parse_args().projects, []
+    parser.add_argument("--lengths", type=int, default=1, help="how many lengths they have")
+    parser.add_argument("--beside", help="only time the serial run, and this other covrel")
+    given, results = parser.parse_args(), []
+    count, lengths = given.projects, range(30, 30 + given.lengths)
 
     def run(label, *options, meanwhile=lambda command: None):
         began = time.perf_counter()
-        command = start(paths, *options)
+        command = start(COVREL, paths, *options)
         meanwhile(command)
         output = command.communicate()[0]
         results.append((time.perf_counter() - began, command.returncode == 0 and output))
@@ -57,8 +78,11 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         paths = [Path(folder, f"{seed}.csv") for seed in range(count)]
         for seed, path in enumerate(paths):
-            workloads.counts(30, 1, seed).table().to_csv(path, index=False)
-        print(f"{count:,} projects of 30 intervals and one covariate")
+            n = lengths[seed % len(lengths)]
+            workloads.counts(n, 1, seed).table().to_csv(path, index=False)
+        print(f"{count:,} projects of {lengths[0]} to {lengths[-1]} intervals and one covariate")
+        if given.beside:
+            return side_by_side(paths, given.beside)
         same = [run("serial"), run("--jobs 2", "--jobs", "2")]
         options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
         with (
@@ -67,7 +91,7 @@ def main():
         ):
             dask = ("--scheduler", cluster.scheduler_address)
             same.append(run("Dask, two workers", *dask))
-            midway = {"meanwhile": lambda command: kill_a_worker(client, command, count // 2)}
+            midway = {"meanwhile": lambda command: kill_a_worker(client, command, TASKS // 2)}
             same.append(run("Dask, one worker killed midway", *dask, **midway))
     return int(not all(same))
 

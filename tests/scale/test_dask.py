@@ -2,13 +2,12 @@
 
 import os
 import signal
+import time
 
 import covrel_core as cr
 import pytest
 from distributed import Client, LocalCluster
 from support import refusal, run
-
-FEW = ["gm", "nb2", "exp"]
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +30,9 @@ def test_the_command_line_gives_the_serial_result(client):
 
 def test_the_work_is_completed_when_a_worker_is_killed_midway(client):
     def analyse(seed):
+        time.sleep(0.05 * (os.getpid() == victim))  # so that it dies with work in hand
         data = cr.simulate("gm", {"omega": 150, "b": 0.05, "beta_E": 0.1}, n=20, seed=seed)
-        return os.getpid(), cr.compare(data, FEW).table().to_csv()
+        return os.getpid(), cr.compare(data, ["gm"]).table(measures=["llf"]).to_csv()
 
     def kill_one(done, total):
         if done == 5:

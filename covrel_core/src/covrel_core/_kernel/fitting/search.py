@@ -88,10 +88,10 @@ def _search(batches: list[Batch], estimator: Estimator) -> list[Estimate]:
     estimates = assess(batch, search.points[best], squares)
     if search.paths is None:
         return estimates
-    return [
-        replace(found, path=_natural(space.of(np.array([row])), search.paths[row], columns))
-        for found, row, columns in zip(estimates, best, batch.columns, strict=True)
-    ]
+    for k, (row, columns) in enumerate(zip(best, batch.columns, strict=True)):
+        theta, beta, _ = space.of(best[[k]]).parameters(np.asarray(search.paths[row], float))
+        estimates[k] = replace(estimates[k], path=np.hstack([theta, beta])[:, columns].tolist())
+    return estimates
 
 
 def _starts(batch: Batch, estimator: Estimator, coarse: Space | None) -> list[Array]:
@@ -120,11 +120,6 @@ def _best_of(starts: Array, coarse: Space, estimator: Estimator) -> Array:
     objective = Objective(starts, free, np.zeros(len(starts), int), coarse, 1e-3)
     best, _, search = maximise(estimator, objective)
     return search.points[best]
-
-
-def _natural(space: Space, path: Array, columns: list[int]) -> list[list[float]]:
-    theta, beta, _ = space.parameters(np.asarray(path, dtype=float))
-    return np.hstack([theta, beta])[:, columns].tolist()
 
 
 def estimate_stepwise(

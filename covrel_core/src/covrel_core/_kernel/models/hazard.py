@@ -77,7 +77,8 @@ class Hazard:
     @cached_property
     def _fingerprint(self) -> str:
         """Its form, domains and a few values, which tell it from an edited one of the same name."""
-        axes = [Axis(domain.lower, domain.upper) for domain in self.domains.values()]
+        domains = self.domains.values()
+        axes = [Axis(d.lower + 100 * isinstance(d, FaultCount), d.upper) for d in domains]
         theta = [axis.value(np.array(0.3 + j / 7))[0] for j, axis in enumerate(axes)]
         with contextlib.suppress(Exception), np.errstate(all="ignore"):  # a fit will say why
             values = np.ravel(self.formula(np.arange(1.0, 101), *theta))
