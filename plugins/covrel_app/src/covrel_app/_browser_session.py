@@ -31,7 +31,7 @@ def serve_session(workers: Workers, start: File | None, session: Session) -> Non
     outputs, questions = Outputs(state), QuestionForms(state)
     _header(outputs)
     _data_tab(outputs)
-    _model_tabs(outputs)
+    _model_tabs(outputs, questions)
     _question_tabs(outputs, questions)
 
     def on(name: str, handle: Callable[[Any], object]) -> None:
@@ -165,7 +165,7 @@ def _data_tab(outputs: Outputs) -> None:
     outputs.view("data", request, otherwise)
 
 
-def _model_tabs(outputs: Outputs) -> None:
+def _model_tabs(outputs: Outputs, questions: QuestionForms) -> None:
     state = outputs.state
 
     def curve_fields() -> list[Field]:
@@ -174,18 +174,15 @@ def _model_tabs(outputs: Outputs) -> None:
         curve = Choice("curve", "Curves", choices, initial=("cumulative",))
         return [curve, _forms.model(comparison, "the recommended one"), _forms.curves(comparison)]
 
-    def fit() -> Question:
-        return Question("fit", state.analysis(), state.ranked())
-
     def models() -> Call[View]:
         (curve,), (label,), also = map(state.words, curve_fields())
-        return call(_tab_contents.models, fit(), outputs.plotter(), curve, label, also)
+        return call(_tab_contents.models, questions.fit(), outputs.plotter(), curve, label, also)
 
     outputs.form("models_form", state.model_fields)
     outputs.form("curves_form", curve_fields)
     outputs.view("models", models)
     outputs.form("compare_form", state.compare_fields)
-    outputs.view("compare", lambda: call(_tab_contents.compare, fit(), outputs.plotter()))
+    outputs.view("compare", lambda: call(_tab_contents.compare, questions.fit(), outputs.plotter()))
 
 
 def _question_tabs(outputs: Outputs, questions: QuestionForms) -> None:

@@ -79,7 +79,7 @@ def field_of(option: click.Option, names: Sequence[str] = (), **settings: Any) -
     if isinstance(option.type, click.Choice):
         blank = [] if default else [("", settings.pop("placeholder", "default"))]
         return Choice(*head, (*blank, *((str(c), str(c)) for c in option.type.choices)), **settings)
-    if names and option.type.name.startswith(cli.NUMBERS.name):
+    if names and option.type.name.lower().startswith(cli.NUMBERS.name.lower()):
         return Numbers(*head, tuple(names), **settings).starting(None)
     settings = {"placeholder": word(default)} | settings
     return Field(*head, numeric=option.type.name.startswith(_NUMERIC), **settings)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import html
+import re
 from collections.abc import Callable, Sequence
 
 from htmltools import HTML, Tag, TagChild, tags
@@ -12,6 +13,8 @@ from ._background_task import Pending, Waiting
 from ._view_parts import Download, Picture, Table, View
 
 Button = Callable[[Download], Tag]
+# Without a left-to-right mark there, "20 to A, 10 to B" would move the 10 in front of a Hebrew A.
+_AFTER_RIGHT_TO_LEFT = re.compile("(?<=[\u0590-\u08ff])(?=[,;:]| =| [\\d.]+%)")
 
 
 def action(label: str, name: str, style: str = "primary", title: str | None = None) -> Tag:
@@ -91,8 +94,13 @@ def command(line: str) -> Tag:
 def _words(kind: str, sentences: Sequence[str], title: str = "") -> Tag | None:
     if not sentences:
         return None
-    items = tags.ul([tags.li(sentence) for sentence in sentences])
+    items = tags.ul([_sentence(sentence) for sentence in sentences])
     return tags.div(tags.h2(title) if title else None, items, class_=kind)
+
+
+def _sentence(text: str) -> Tag:
+    """The style sheet picks out lines by their code."""
+    return tags.li(_AFTER_RIGHT_TO_LEFT.sub("\u200e", text), data_code=getattr(text, "code", None))
 
 
 def _panel(part: Table | Picture, button: Button, body: TagChild, style: str) -> Tag:

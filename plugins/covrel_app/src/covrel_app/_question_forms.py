@@ -25,6 +25,14 @@ _PROMPTS = {
 _RARE = ("floors", "fixed", "level", "lifecycle", "cuts", "forecaster")
 _USUAL_GOALS = ("share", "remaining", "on")
 _ONLY_PRINTED = ("check",)
+_SETTINGS = ("--level", "--forecaster")  # they ask no question
+
+
+def _is_shared(question: str, option: str) -> bool:
+    """Whether the field holds one value on all tabs, so that their answers agree."""
+    if question == "backtest":  # its horizon is another thing
+        return f"--{option}" in _SETTINGS
+    return not question.startswith("solve ") and option in _options.own_options("status")
 
 
 class QuestionForms:
@@ -62,15 +70,21 @@ class QuestionForms:
             field = _forms.field_of(option, names, section="More" * rare)
             if key == "caps":
                 (lift,) = self._scoped(name, [Switch(field.flag, "No caps", values=("none",))])
-                fields += [lift] if self._word(lift) else [lift, field]
+                fields += [lift] if self._word(lift) else [lift, *self._scoped(name, [field])]
+            elif _is_shared(name, key):
+                file = self.state.loaded().file
+                fields += _forms.started([field], file.start, file.token)
             else:
-                fields.append(field)
-        return self._scoped(name, sorted(fields, key=lambda x: x.flag[2:] not in _USUAL_GOALS))
+                fields += self._scoped(name, [field])
+        return sorted(fields, key=lambda field: field.flag[2:] not in _USUAL_GOALS)
 
     def status_fields(self) -> list[Field]:
-        start = self.state.loaded().file.start
-        fields = self._own_fields("status", "status")
-        return [_forms.started([field], start, field.scope)[0] for field in fields]
+        return self._own_fields("status", "status")
+
+    def fit(self) -> Question:
+        """The fits, whose sentence on the remaining defects follows the chosen forecaster."""
+        own = self.state.arguments([x for x in self.status_fields() if x.flag == "--forecaster"])
+        return Question("fit", self.state.analysis(), self.state.ranked(), own)
 
     def status(self) -> Question:
         own = self.state.arguments(self.status_fields())
@@ -150,6 +164,6 @@ class QuestionForms:
     def decision(self) -> Question:
         name = self._word(self._decision_field())
         own = self.state.arguments(self._own_fields(name, "decide"))
-        if not own and name in _PROMPTS:
+        if name in _PROMPTS and all(flag in (*_SETTINGS, "--effort") for flag, *_ in own):
             raise Waiting(_PROMPTS[name])
         return self._question(name, "decide", own)

@@ -14,6 +14,7 @@ import covrel_report
 import covrel_status
 import pandas as pd
 from covrel_core import cli
+from covrel_core.text import level_name
 from covrel_gof_builtin import trend
 from covrel_opt_builtin import allocate, release
 from covrel_report import plots
@@ -35,6 +36,7 @@ _ALLOCATION = (
     "Marginal is the defects that one more unit of money would find, and first is how often the "
     "activity is the best first use of money."
 )
+_LEVEL, _OWN_LEVEL = 0.9, 0.95  # of the prediction and of one model, as in `covrel fit`
 _USUAL_MEASURES = ("llf", "aic", "aicc", "bic", "sse", "psse")
 
 
@@ -117,7 +119,12 @@ def data(question: Question, plotter: Plotter, outline: Outline | None) -> View:
 def _fit_view(
     question: Question, comparison: cr.Comparison, parts: Sequence[Table | Picture]
 ) -> View:
-    said = (*comparison.warnings, *comparison.sentences, *comparison.doubts)
+    sentences = comparison.sentences
+    if forecaster := question.values().get("forecaster"):
+        left = cr.predict(comparison, forecaster).remaining(_LEVEL)
+        sentences = [x for x in sentences if x.code == "fit.recommended"]
+        sentences.append(left.as_remaining(comparison.data, _LEVEL))
+    said = (*comparison.warnings, *sentences, *comparison.doubts)
     return replace(_view(question, comparison.data, parts, *said), notes=comparison.notes)
 
 
@@ -128,11 +135,13 @@ def models(
     fits = {fit.label: fit for fit in comparison}
     fit, (title, plot) = fits.get(label) or comparison.best, CURVES[curve]
     drawn = [fits[name] for name in dict.fromkeys([fit.label, *also])]
-    predicts = plot is plots.reliability and not comparison.one_model
-    future = {"future": cr.predict(comparison)} if predicts else {}
+    forecaster = question.values().get("forecaster")
+    predicts = plot is plots.reliability and (forecaster or not comparison.one_model)
+    future = {"future": cr.predict(comparison, forecaster)} if predicts else {}
+    estimates = table(f"Parameters of {fit.label}", "parameters", fit.summary(_OWN_LEVEL))
     parts: list[Table | Picture] = [
         plotter(title, plot, drawn, wide=True, **future),
-        table(f"Parameters of {fit.label}", "parameters", fit.summary()),
+        replace(estimates, hint=f"This model's own, with {level_name(_OWN_LEVEL)} intervals."),
         plotter("Residuals", plots.residuals, fit),
     ]
     if fit.covariates:
@@ -214,14 +223,17 @@ def decision(question: Question, plotter: Plotter) -> View:
     job, values, name = question.job(), question.values(), question.name.split()[-1]
     parts: list[Table | Picture] = []
     if question.name == "allocate":
-        answer, about = allocate(job.comparison, **values), _ALLOCATION
-        parts += [
-            plotter("Allocation", plots.allocation, answer),
-            plotter("Marginal utility", plots.marginal, answer),
-            plotter("Budget sensitivity", plots.sensitivity, answer),
-        ]
+        answer = allocate(job.comparison, **values)
+        about = _ALLOCATION * ("marginal" in answer.rows)
+        several = len(answer["effort"]) > 1  # one bar says nothing
+        if several or len(answer["plan"]) > 1:
+            parts.append(plotter("Allocation", plots.allocation, answer))
+        if several:
+            parts.append(plotter("Marginal utility", plots.marginal, answer))
+        parts.append(plotter("Budget sensitivity", plots.sensitivity, answer))
     elif question.name == "release":
-        answer, about, clock = release(job.comparison, **values), "", job.data.clock
+        answer, clock = release(job.comparison, **values), job.data.clock
+        about = f"Intervals are at {level_name(answer['level'])}."
         parts.append(plotter("Times of release", plots.release_times, answer, clock=clock))
         if "cost" in answer.details:
             parts.append(plotter("Cost curve", plots.release_cost, answer, clock=clock))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -71,15 +71,32 @@ class Analyses:
         return bool(self.inputs.keys() & _BEYOND_STATUS)
 
     def doubts(self) -> list[Statement]:
-        """Every warning and doubt of every part, each once."""
+        """Every warning and doubt, each once, and in full where the status puts it more plainly."""
         comparison = self.comparison
-        said: list[str] = [*comparison.data.notes, *comparison.warnings]
-        if isinstance(self.status, Status):
-            said += self.status.warnings
-        for part in (self.status, self.forecast, self.release, self.allocation, self.backtest):
-            said += getattr(part, "doubts", ())
-        said += comparison.doubts
-        return [x for x in dict.fromkeys(said) if isinstance(x, Statement) and x.severity != "note"]
+        parts = (self.forecast, self.release, self.allocation, self.backtest, comparison)
+        full = _grave([*comparison.data.notes, *comparison.warnings, *_doubts_of(*parts)])
+        codes, status = {x.code for x in full}, self.status
+        plain = [*status.warnings, *status.doubts] if isinstance(status, Status) else []
+        said = [*full, *(x for x in plain if x.code not in codes)]
+        return sorted(said, key=lambda x: x.severity != "warning")
+
+    def warnings(self) -> list[Statement]:
+        """Those of the status, and those of the parts that it does not speak for."""
+        status, said = self.status, self.doubts()
+        if isinstance(status, Status):
+            covered = {*status.data.notes, *_doubts_of(status.forecast, status.release)}
+            parts = (self.comparison, self.allocation, self.own_forecast and self.forecast)
+            others = [*self.comparison.warnings, *_doubts_of(*parts)]
+            said = _grave([*status.warnings, *(x for x in others if x not in covered)])
+        return [x for x in said if x.severity == "warning"]
+
+
+def _doubts_of(*parts: object) -> list[str]:
+    return [doubt for part in parts for doubt in getattr(part, "doubts", ())]
+
+
+def _grave(said: Iterable[str]) -> list[Statement]:
+    return [x for x in dict.fromkeys(said) if isinstance(x, Statement) and x.severity != "note"]
 
 
 def analyse(

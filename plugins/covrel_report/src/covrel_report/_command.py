@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import click
-from covrel_core import InputError, Statement, write_file
+from covrel_core import InputError, Statement, available, write_file
 from covrel_core.cli import Job, data_command, note
 
 from ._analyses import OPTIONS
@@ -61,6 +61,8 @@ def _typed(context: click.Context, name: str) -> bool:
 def _arguments(context: click.Context) -> Iterator[str]:
     """DATA and the options given, as far as they bear on what the report says."""
     yield from context.params["paths"]
+    if "config" in available("commands") and os.path.isfile("covrel.toml"):
+        yield from ("--config", "none")  # what it gave follows, and it may say more by then
     for option in context.command.params:
         name = str(option.name)
         if name in _NOT_IN_THE_RESULT or name not in context.params or not _typed(context, name):

@@ -55,19 +55,17 @@ class Table:
 
 @dataclass(frozen=True)
 class Picture:
-    """Plots side by side, each a function of `ax`. The height is in inches."""
+    """`plot` is a function of `ax`. The height is in inches."""
 
     caption: str
-    plots: Sequence[Callable[..., Axes]]
-    height: float = 2.9
+    plot: Callable[..., Axes]
+    height: float = 2.6
 
     def drawn(self, width: float = _WIDTH) -> Drawn | str:
         """The figure, or the reason why it cannot be drawn."""
         figure = new_figure((width, self.height))
-        axes = figure.subplots(1, len(self.plots), squeeze=False, gridspec_kw={"wspace": 0.07})[0]
         try:
-            for plot, ax in zip(self.plots, axes, strict=True):
-                plot(ax=ax)
+            self.plot(ax=figure.add_subplot())
         except InputError as error:
             return str(error)
         return Drawn(self.caption, figure)
@@ -98,9 +96,9 @@ class Section:
     title: str
     blocks: Sequence[Block]
 
-    def drawn(self) -> list[Any]:
+    def drawn(self, width: float = _WIDTH) -> list[Any]:
         """The blocks, with each picture drawn."""
-        return [block.drawn() if isinstance(block, Picture) else block for block in self.blocks]
+        return [x.drawn(width) if isinstance(x, Picture) else x for x in self.blocks]
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,11 +19,12 @@ from . import plots
 from ._analyses import Analyses
 from ._document import Finding, FirstScreen, Picture
 from ._labels import moment
+from .plots._status import borrowed
 
 _UNKNOWN = "Cannot tell"
 _LONGEST_ANSWER = 60
 _DOUBTS_SHOWN = 2
-_GROWTH = {"growth": "Yes", "no trend": "Not clearly", "decay": "No, it is falling"}
+_GROWTH = {"growth": "Overall, yes", "no trend": "Not clearly", "decay": "No, it is falling"}
 
 
 @dataclass(frozen=True)
@@ -39,15 +40,15 @@ class _Card:
 
 def first_screen(analyses: Analyses) -> FirstScreen:
     status, lines = analyses.status, []
-    warnings = [x for x in analyses.doubts() if x.severity == "warning"]
+    warnings = analyses.warnings()
     if isinstance(status, Status):
         cards, lines = list(_status_cards(status)), list(status.sentences)
-        picture = Picture("", [partial(plots.status, status)], 3.0)
+        picture = Picture("", partial(plots.status, status), 3.2)
         doubts = status.doubts[:_DOUBTS_SHOWN]
     else:
         reasons = [status, *analyses.comparison.sentences]
         cards = [_Card("", "Where do we stand?", _UNKNOWN, True, reasons)]
-        picture, doubts = Picture("", [partial(plots.cumulative, analyses.comparison.data)]), ()
+        picture, doubts = Picture("", partial(plots.cumulative, analyses.comparison.data)), ()
     if analyses.own_forecast and isinstance(analyses.forecast, Forecast):
         cards.append(_own_forecast(analyses.forecast))
     if analyses.allocation:
@@ -74,7 +75,7 @@ def _status_cards(status: Status) -> Iterator[_Card]:
     answer = _GROWTH.get(status.growth or "", _UNKNOWN)
     yield _Card("growth", "Is reliability growing?", answer, not grows)
     yield _Card("forecast", "How many come next?", *_about(status.next))
-    answer, unsure = _about(left) if left else (_UNKNOWN, True)
+    answer, unsure = _about(left) if left and not borrowed(status) else (_UNKNOWN, True)
     yield _Card("remaining", "How many defects are left?", answer, unsure or not grows)
     if backlog := status.backlog:
         yield _Card("backlog", "How many are open?", f"{backlog.open:,}", bool(backlog.growing))
@@ -101,11 +102,12 @@ def _release(status: Status) -> _Card:
         return card
     if time == values["lifecycle"]:
         return replace(card, answer="Not within the life cycle")
+    if borrowed(status) and safe != data.end:
+        return replace(card, answer="Too early for a date")
     unsure = status.growth != "growth" or safe == math.inf or bool(status.warnings)
     if time == data.end:
         unsure = unsure or safe not in (None, time)
         return replace(card, answer="Perhaps now" if unsure else "Now", unsure=unsure)
-    unsure = unsure or any(getattr(x, "severity", "") == "warning" for x in status.release.doubts)
     when = f"{'on' if values['date'] else 'at'} {moment(data.clock, time)}"
     late = values["planned"] is not None and not status.passed
     return replace(

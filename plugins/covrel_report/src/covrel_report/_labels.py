@@ -20,4 +20,4 @@ def moment(clock: Clock, time: float) -> str:
     if math.isinf(time):
         return "never"
     date = clock.date(time)
-    return f"{date:%Y-%m-%d}" if date else f"time {number(time)}"
+    return f"{date:%Y-%m-%d}" if date else f"time {number(time, 3)}"

@@ -20,6 +20,7 @@ function send(field, pause = 0) {
   const deliver = () => {
     Shiny.setInputValue(key, entered.get(key));
     field.classList.remove("unsent");
+    document.querySelectorAll(`[data-key="${key}"]`).forEach(restore); // the same on other tabs
   };
   entered.set(key, wordsOf(field));
   field.classList.add("unsent"); // hides the results, which no longer match the form

@@ -80,7 +80,7 @@ def _finding(finding: Finding) -> Flowable:
         ("LEFTPADDING", (0, 0), (0, 0), 10),
         *((f"{side}PADDING", (0, 0), (-1, -1), 6) for side in ("TOP", "BOTTOM")),
     ]
-    row = [left, _text(" ".join(finding.sentences))]
+    row = [left, [_text(sentence, spaceAfter=1) for sentence in finding.sentences]]
     return platypus.Table([row], [0.35 * _WIDTH, 0.65 * _WIDTH], style=style, splitInRow=1)
 
 

@@ -11,6 +11,7 @@ from reportlab.pdfbase.ttfonts import TTFError, TTFont
 
 from .._fonts import installed_for, shipped
 from .._labels import printable
+from .._right_to_left import as_drawn
 
 REGULAR, BOLD, MONO = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono"
 # Japanese, Chinese and Korean fonts that PDF viewers supply, by an encoding that they cover.
@@ -50,7 +51,9 @@ def _font_for(character: str, face: str) -> str | None:
 
 def runs(text: str, face: str = REGULAR) -> list[tuple[str, str]]:
     """Stretches of the text with their fonts. A character that no font has is given by its code."""
-    groups = itertools.groupby(printable(text), lambda character: _font_for(character, face))
+    groups = itertools.groupby(
+        as_drawn(printable(text)), lambda character: _font_for(character, face)
+    )
     return [
         (font, "".join(run)) if font else (font_name(face), "".join(map(_code, run)))
         for font, run in groups

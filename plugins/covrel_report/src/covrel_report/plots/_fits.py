@@ -84,7 +84,7 @@ def intensity(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> A
     # Some intensities are infinite at time 0, which must not flatten the rest.
     ax.set_ylim(0, min(ax.get_ylim()[1], 1.5 * highest) or 1)
     per = data.clock.unit if length == 1 else counted(length, data.clock.unit)
-    title = "Defects per interval" + (", and fitted intensity" if fits else "")
+    title = "Observed and fitted intensity" if fits else "Defects per interval"
     return finish(ax, title, y=f"Defects per {per}")
 
 

@@ -101,5 +101,6 @@ def backtest(result: Backtest, *, ax: Axes | None = None) -> Axes:
     ax.set_xticks(centres[::every], names[::every])
     ax.set_xlim(-0.6, len(cuts) - 0.4)
     whole_numbers(ax.yaxis)
-    title = f"Earlier forecasts, each with its {level_name(result.level)} interval{cut_short}"
+    title = f"Earlier forecasts, with {level_name(result.level)} intervals"
+    title += ", cut at the top" * bool(cut_short)
     return finish(ax, title, "Made on" if dated else "Made after row", "Defects that came next")

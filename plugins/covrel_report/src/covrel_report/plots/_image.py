@@ -84,7 +84,7 @@ def new_figure(size: tuple[float, float]) -> Figure:
 def _rendering() -> Iterator[None]:
     """One at a time, as warning filters are shared. SVG and reports need no installed font."""
     with _RENDERING, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"Glyph \d+|Matplotlib currently does not support")
+        warnings.filterwarnings("ignore", r"Glyph \d+")
         yield
 
 

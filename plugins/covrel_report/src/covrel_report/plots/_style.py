@@ -92,7 +92,7 @@ def finish(ax: Axes, title: str, x: str | None = None, y: str | None = None, key
     room = _room(ax)
     heading: dict[str, Any] = {"fontsize": 10.5, "fontweight": "bold", "color": INK, "y": 1}
     pad = 9 + _draw_key(ax, key, room) * FONT_SIZE * 1.5
-    ax.set_title(literal(title, int(room / 7.2), 2), loc="left", pad=pad, **heading)
+    ax.set_title(literal(title, int(room / 6.8), 2), loc="left", pad=pad, **heading)
     for axis, label, width in ((ax.xaxis, x, 50), (ax.yaxis, y, 24)):
         if label is not None:
             axis.set_label_text(literal(label, width, 2), fontsize=FONT_SIZE, color=INK)
@@ -138,8 +138,8 @@ def whole_numbers(axis: Axis) -> None:
 
 def named_rows(ax: Axes, names: Sequence[str]) -> None:
     """Names down the side, the first at the top, for bars or intervals that run across."""
-    lines = 2 if len(names) <= 10 else 1
-    ax.set_yticks(range(len(names)), [literal(name, 40, lines) for name in names])
+    lines, width = 2 if len(names) <= 10 else 1, min(int(_room(ax) / 10.5), 40)
+    ax.set_yticks(range(len(names)), [literal(name, width, lines) for name in names])
     ax.set_ylim(len(names) - 0.4, -0.6)
     ax.tick_params(axis="y", labelcolor=INK)
     ax.grid(axis="y", visible=False)
