@@ -14,7 +14,7 @@ from ._view_parts import Download, Picture, Table, View
 
 Button = Callable[[Download], Tag]
 # Without a left-to-right mark there, "20 to A, 10 to B" would move the 10 in front of a Hebrew A.
-_AFTER_RIGHT_TO_LEFT = re.compile("(?<=[\u0590-\u08ff])(?=[,;:]| =| [\\d.]+%)")
+_RIGHT_TO_LEFT_END = re.compile(r"[\u0590-\u08ff]\)?(?=[,;:]| =| [\d.]+%)")
 
 
 def action(label: str, name: str, style: str = "primary", title: str | None = None) -> Tag:
@@ -100,7 +100,8 @@ def _words(kind: str, sentences: Sequence[str], title: str = "") -> Tag | None:
 
 def _sentence(text: str) -> Tag:
     """The style sheet picks out lines by their code."""
-    return tags.li(_AFTER_RIGHT_TO_LEFT.sub("\u200e", text), data_code=getattr(text, "code", None))
+    marked = _RIGHT_TO_LEFT_END.sub("\\g<0>\u200e", text)
+    return tags.li(marked, data_code=getattr(text, "code", None))
 
 
 def _panel(part: Table | Picture, button: Button, body: TagChild, style: str) -> Tag:

@@ -140,6 +140,7 @@ class QuestionForms:
         """The report, with what was entered on those tabs."""
         fields = [*self.status_fields(), *self._own_fields("forecast", "forecast")]
         fields += [field for name in _DECISIONS for field in self._own_fields(name, "decide")]
+        fields = [field for field in fields if field.flag != "--effort" or not self.plan()]
         own: dict[str, tuple[str, ...]] = {}
         for argument in self.state.arguments(fields):
             if (other := own.setdefault(argument[0], argument)) != argument:

@@ -7,11 +7,19 @@ import math
 import numpy as np
 from covrel_core import Counts, Data, Times
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike, NDArray
 
 from ._style import BAR, INK, TimeAxis, whole_numbers
 
-_MOST_MARKERS = 60
+_MOST_MARKERS, _MOST_POINTS = 60, 1000
 _FEWEST_BARS, _MOST_BARS = 8, 120
+
+
+def thinned(*columns: ArrayLike) -> NDArray[np.float64]:
+    """No more of a line's points than can be seen, with the first and the last."""
+    points = np.array(columns, float)
+    count = points.shape[1]
+    return points[:, np.linspace(0, count - 1, min(count, _MOST_POINTS)).round().astype(int)]
 
 
 def binned(data: Data, least: float = 0) -> Counts:
@@ -40,8 +48,8 @@ def draw_cumulative(ax: Axes, place: TimeAxis, data: Data, label: str = "Observe
         x = place(data.times)
         ax.plot(x, data.cumulative, "o", color=INK, markersize=3.5, label=label, zorder=4)
     else:
-        x, y = place(np.r_[0, data.times, data.end]), np.r_[0, data.cumulative, data.failures]
-        ax.step(x, y, where="post", color=INK, linewidth=1, label=label, zorder=4)
+        x, y = thinned(np.r_[0, data.times, data.end], np.r_[0, data.cumulative, data.failures])
+        ax.step(place(x), y, where="post", color=INK, linewidth=1, label=label, zorder=4)
     whole_numbers(ax.yaxis)
 
 

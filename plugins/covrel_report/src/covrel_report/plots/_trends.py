@@ -6,6 +6,7 @@ from covrel_gof_builtin import Trend
 from matplotlib.axes import Axes
 
 from .._labels import time_label
+from ._observed import thinned
 from ._style import GREEN, GUIDE, TimeAxis, finish, series, start
 
 
@@ -15,7 +16,7 @@ def laplace(result: Trend, *, ax: Axes | None = None) -> Axes:
     ax = start(ax)
     place = TimeAxis(ax, data.clock, data.end)
     # Observation may have gone on after the last failure, and the verdict counts that time.
-    times, values = [*table["time"], data.end], [*table["laplace"], result.laplace]
+    times, values = thinned([*table["time"], data.end], [*table["laplace"], result.laplace])
     ax.plot(place(times), values, marker="o", markevery=[-1], markersize=4.5, **series(0))
     low, high = ax.get_ylim()
     low, high = min(low, -2 * limit), max(high, limit)
@@ -29,8 +30,8 @@ def running_mean(result: Trend, *, ax: Axes | None = None) -> Axes:
     """The mean so far of the counts, or of the times between failures."""
     data, table = result.data, result.table()
     ax = start(ax)
-    times = TimeAxis(ax, data.clock, data.end)(table["time"])
-    ax.plot(times, table["running_mean"], label="Mean so far", **series(0))
+    times, means = thinned(table["time"], table["running_mean"])
+    ax.plot(TimeAxis(ax, data.clock, data.end)(times), means, label="Mean so far", **series(0))
     ax.set_ylim(0, ax.get_ylim()[1] * 1.05)
     between = time_label(data.clock, "Time between failures")
     return finish(
