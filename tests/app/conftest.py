@@ -12,6 +12,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support import run, run_json
 
+ELSEWHERE = ("fit.estimates", "fit.mtbf", "run.more")  # a table, a plot and a button here
+STILL = "progress { display: none !important } * { transition: none !important }"
 PATIENCE = 90_000  # milliseconds; only a failing test waits so long
 
 
@@ -51,13 +53,13 @@ def browser():
         pytest.skip("needs chromium on PATH")
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=chromium)
+        launched = playwright.chromium.launch(executable_path=chromium, args=["--disable-gpu"])
         yield launched.new_context(viewport={"width": 1366, "height": 768})
         launched.close()
 
 
 class User:
-    """One browser tab, worked as a person would."""
+    """One browser tab, worked as a person would. To search by role would be slow in long tables."""
 
     def __init__(self, context, address):
         self.page, self.faults = context.new_page(), []
@@ -69,6 +71,8 @@ class User:
         own = (address, "data:", "blob:")
         page.on("request", lambda request: request.url.startswith(own) or fault(request.url))
         page.goto(address)
+        # Without a graphics card, what moves takes more processor time than the app.
+        page.add_style_tag(content=STILL)
         self.find(".welcome, .view, .pending").wait_for()
 
     def find(self, selector):
@@ -78,10 +82,10 @@ class User:
         return self.find(f'[data-flag="{flag}"]')
 
     def tab(self, name):
-        self.page.get_by_role("tab", name=name).click()
+        self.page.click(f'#tab [data-value="{name.lower()}"]')
 
     def press(self, label):
-        self.page.get_by_role("button", name=label, exact=True).click()
+        self.page.click(f'button:text-is("{label}"):visible')
 
     def upload(self, path, name=None, to="#upload"):
         """The file is also put where the command lines will look for it."""
@@ -109,7 +113,7 @@ class User:
             field.get_by_label(hazard, exact=True).check()
 
     def panel(self, title):
-        return self.page.locator(".tab-pane.active").get_by_role("region", name=title, exact=True)
+        return self.find(f'section[aria-label="{title}"]')
 
     def column(self, title, name):
         panel = self.panel(title)
@@ -118,9 +122,8 @@ class User:
 
     def download(self, label, title=None):
         with self.page.expect_download() as waiting:
-            (self.panel(title) if title else self.page).get_by_role(
-                "button", name=label, exact=True
-            ).click()
+            place = self.panel(title) if title else self.page.locator("#exports")
+            place.locator(f'[data-action]:text-is("{label}")').click()
         return Path(waiting.value.path()).read_bytes()
 
     def sees(self, line, table=None):
@@ -132,7 +135,7 @@ class User:
         expected = {kind: [] for kind in ("warning", "note", "doubt")}
         for x in printed["statements"]:
             shown = x["text"] in (*printed["warnings"], *printed["sentences"], *printed["doubts"])
-            if shown and x["code"] not in ("fit.estimates", "fit.mtbf"):  # a table and a plot here
+            if shown and x["code"] not in ELSEWHERE:
                 expected[x["severity"]].append(x["text"])
         for kind, texts in zip(("warnings", "sentences", "doubts"), expected.values(), strict=True):
             assert self.find(f".{kind} li").all_text_contents() == texts

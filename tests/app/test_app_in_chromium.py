@@ -65,11 +65,13 @@ def test_from_upload_to_report_the_numbers_are_the_command_lines(user):
     user.tab("Decide")
     user.type("--budget", "30")
     user.type("--costs", "3", "E")
-    effort = user.sees(f"covrel allocate {data} --budget 30 --costs E=3", "Answer")["effort"]
+    user.type("--caps", "25", "F")
+    budget = "--budget 30 --costs E=3 --caps F=25"
+    effort = user.sees(f"covrel allocate {data} {budget}", "Answer")["effort"]
     shown = list(map(float, user.column("Answer", "effort")))
     assert shown == pytest.approx(list(effort.values()), abs=0.0051)
 
-    inputs = "--horizon 3 --effort F=20 --budget 30 --costs E=3"
+    inputs = f"--horizon 3 --effort F=20 {budget}"
     report = user.download("HTML")
     assert run("report", *shlex.split(f"{data} {inputs} -o report.html")).exit_code == 0
     assert report == Path("report.html").read_bytes()
@@ -201,26 +203,48 @@ def test_it_opens_on_the_status_of_joined_pages_and_takes_a_timesheet(visit, ser
     head, *rows = example("tracker").read_text().splitlines(keepends=True)
     Path("a.csv").write_text("".join([head, *rows[:150]]))
     Path("b.csv").write_text("".join([head, *rows[150:]]))
-    Path("my.toml").write_text(
+    Path("covrel.toml").write_text(
         'data = ["a.csv", "b.csv"]\njoin = true\nhazards = "exp,dss"\nshare = 0.9\n'
     )
-    with serve("--config", "my.toml") as address:
+    with serve() as address:
         user = visit(address)
         user.type("--on", "2025-12-01")
-        line = "covrel status a.csv b.csv --join --hazards exp,dss --share 0.9 --on 2025-12-01"
+        data = "a.csv b.csv --config none --join --hazards exp,dss"
+        line = f"covrel status {data} --share 0.9 --on 2025-12-01"
         assert user.sees(line)["found"] == cr.read("example:tracker").failures
         assert b"Planned: 2025-12-01" in user.download("SVG", "Status")
+
+        # The tabs share their goals and settings, and so give the same figures.
+        user.type("--share", "")
+        user.type("--remaining", "5")
+        user.find("summary").click()
+        user.type("--level", "80%")
+        user.choose("--forecaster", "best-model")
+        settings = "--level 80% --forecaster best-model"
+        goals = f"--remaining 5 --on 2025-12-01 {settings}"
+        said = user.sees(f"covrel status {data} {goals}")
+        user.tab("Decide")
+        user.choose("view", "release")
+        expect(user.field("--remaining").locator("input")).to_have_value("5")
+        assert user.sees(f"covrel release {data} {goals}")["date"] == said["release"]["date"]
+        user.tab("Forecast")
+        left = user.sees(f"covrel forecast {data} {settings}")["remaining"]
+        assert said["remaining"].items() <= left.items()
+        user.tab("Models")
+        left = user.sees(f"covrel fit {data} --forecaster best-model")["remaining"]
+        assert left["estimate"] == said["remaining"]["estimate"]
 
         user.tab("Data")
         with zipfile.ZipFile("pages.zip", "w") as archive:
             archive.write("b.csv")
         user.page.set_input_files("#upload", ["a.csv", "pages.zip"])
-        expect(user.find(".command code")).to_have_text("covrel trend a.csv pages.zip --join")
+        line = "covrel trend a.csv pages.zip --config none --join"
+        expect(user.find(".command code")).to_have_text(line)
         days = [datetime.date(2025, 1, 6) + datetime.timedelta(day) for day in range(245)]
         Path("hours.csv").write_text("Date,Testing\n" + "".join(f"{x},{x.day}\n" for x in days))
         user.upload("hours.csv", to="#hours")
         user.type("--idle", "2025-03-03..2025-03-09")
-        line = "covrel trend a.csv pages.zip --join --hours hours.csv --idle 2025-03-03..2025-03-09"
+        line += " --hours hours.csv --idle 2025-03-03..2025-03-09"
         assert user.sees(line)["data"]["covariates"] == ["Testing"]
         assert not user.field("--hours").count()  # no box for a path
         user.page.close()

@@ -17,6 +17,7 @@ from covrel_status import status
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.dates import date2num
 from matplotlib.figure import Figure
+from PIL import Image
 from pypdf import PdfReader
 from support import refusal, run
 
@@ -142,7 +143,7 @@ def test_the_status_picture_holds_the_forecast_and_the_dates_of_the_goal(dated, 
     assert total - data.failures == pytest.approx(ahead.estimate, rel=1e-4)
     top = ax.collections[-1].get_paths()[0].vertices[:, 1].max()
     assert top - data.failures == pytest.approx(ahead.upper, abs=1)
-    marks = [line(ax, label)[0, 0] for label in ("Goal likely", "Safe", "Planned: 2025-12-01")]
+    marks = [line(ax, label)[0, 0] for label in ("Goal", "Safe, 90% sure", "Planned: 2025-12-01")]
     dates = [found.release["date"], found.release["latest"], found.release["planned"]["date"]]
     assert marks == pytest.approx(date2num(dates), abs=0.01)
 
@@ -186,6 +187,29 @@ def test_nothing_to_draw_is_a_message(dated):
 def test_names_stay_text(awkward):
     assert set(awkward.data.covariates) <= set(texts(plots.image(plots.effects, awkward, "svg")))
     assert plots.image(plots.ranking, awkward, "png").startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(("name", "drawn_as"), [("שלום", "םולש"), ("بحث", "\ufe9a\ufea4\ufe91")])
+def test_hebrew_and_arabic_labels_run_from_right_to_left(weekly, name, drawn_as):
+    def pixels(label):
+        data = dataclasses.replace(
+            weekly.data, covariates={label: weekly.data.covariates["review"]}
+        )
+        png = plots.image(plots.effects, cr.fit(data, "gm", [label]), size=(4, 1.5))
+        return np.asarray(Image.open(io.BytesIO(png)), float)
+
+    forced = "\u202d{}\u202c".format  # from left to right
+    ours = pixels(name)
+    right, backwards = (np.abs(ours - pixels(forced(x))).sum() for x in (drawn_as, drawn_as[::-1]))
+    assert right < backwards / 10
+
+
+def test_a_long_record_is_thinned_and_keeps_its_ends():
+    data = cr.Times(np.arange(1, 5001) ** 1.5)
+    points = line(drawn(plots.cumulative, data), "Observed")
+    assert len(points) <= 1000
+    assert points[[0, -1]].tolist() == [[0, 0], [data.end, 5000]]
+    assert points[:, 1] ** 1.5 == pytest.approx(points[:, 0])
 
 
 @pytest.mark.parametrize(

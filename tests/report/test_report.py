@@ -1,12 +1,13 @@
 """The report agrees with the commands, stands alone, and keeps users' text as text."""
 
 import codecs
-import html
+import dataclasses
 import io
 import re
 import shlex
 import subprocess
 import sys
+import unicodedata
 from html.parser import HTMLParser
 
 import covrel_core as cr
@@ -14,8 +15,9 @@ import openpyxl
 import pytest
 from covrel_forecast import forecast
 from covrel_report import report
+from covrel_status import status
 from pypdf import PdfReader
-from support import plugged, refusal, run, run_json, shared
+from support import refusal, run, run_json, shared
 
 MODELS = ["example:weekly", "--hazards", "gm,nb2", "--covariates", "testing,review"]
 FORECAST = ["--horizon", "5", "--level", "0.8"]
@@ -30,11 +32,13 @@ class Page(HTMLParser):
         super().__init__()
         self.tags, self.attributes, self.texts = set(), [], []
         self.feed(content.decode())
-        self.text = " ".join(" ".join(self.texts).split())
+        self.close()
+        self.text = " ".join("".join(self.texts).split())
         self.first_screen = self.text.split("Orange marks")[0]
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
+        self.texts += [" "] * (tag not in ("code", "bdi"))
         self.attributes += attributes
 
     def handle_data(self, data):
@@ -44,6 +48,23 @@ class Page(HTMLParser):
 def pdf_text(content):
     pages = PdfReader(io.BytesIO(content)).pages
     return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+
+def drawn_lines(content):
+    """The text from left to right, as it is drawn. `extract_text` would turn some of it round."""
+    lines = []
+    for page in PdfReader(io.BytesIO(content)).pages:
+        fonts, lines = page["/Resources"]["/Font"], [*lines, ""]
+        for operands, operator in page.get_contents().operations:
+            if operator == b"Tf" and "/ToUnicode" in fonts[operands[0]]:
+                table = fonts[operands[0]]["/ToUnicode"].get_data().decode()
+                pairs = re.findall(r"<(\w\w)> <(\w{4})>", table)
+                letters = {int(code, 16): chr(int(letter, 16)) for code, letter in pairs}
+            elif operator == b"Tj":
+                lines[-1] += "".join(letters[code] for code in operands[0].original_bytes)
+            elif operator in (b"T*", b"ET") and lines[-1]:
+                lines.append("")
+    return lines
 
 
 def sheets(content):
@@ -65,7 +86,7 @@ def cards(content):
     """Each question of the first screen: whether it is marked for care, and its sentences."""
     pattern = r'<div( class="caution")?>\s*<dt>(.*?) <strong>.*?<dd>(.*?)</dd>'
     found = re.findall(pattern, content.decode(), re.DOTALL)
-    return {question: (bool(marked), html.unescape(text)) for marked, question, text in found}
+    return {q: (bool(marked), Page(text.encode()).text) for marked, q, text in found}
 
 
 @pytest.fixture(scope="module")
@@ -92,9 +113,9 @@ def test_it_says_all_that_each_command_says_and_the_status_first(full, command, 
     said, page = run_json(command[0], *MODELS, *command[1:]), Page(full)
     codes = {x["text"]: x["code"] for x in said["statements"]}
     sentences = [x for x in said["sentences"] if codes[x] not in ELSEWHERE]
-    for sentence in (*said["warnings"], *sentences[:on_top]):
+    for sentence in sentences[:on_top]:
         assert sentence in page.first_screen
-    for sentence in (*sentences, *said["doubts"]):
+    for sentence in (*said["warnings"], *sentences, *said["doubts"]):
         assert sentence in page.text
 
 
@@ -119,6 +140,21 @@ def test_names_stay_text_in_the_page(awkward):
     page = Page(report(awkward, budget=40))
     assert not page.tags & {"script", "b"}
     assert all(name in page.first_screen for name in (awkward.data.name, *awkward.data.covariates))
+
+
+def test_hebrew_and_arabic_run_from_right_to_left_and_move_no_number(weekly):
+    names = ["שעות בדיקה", "مراجعة"]
+    data = weekly.data
+    covariates = dict(zip(names, data.covariates.values(), strict=False))
+    fits = cr.compare(dataclasses.replace(data, covariates=covariates), ["nb2"], subsets=False)
+    drawn = drawn_lines(report(fits, "pdf"))
+    hebrew = names[0][::-1].replace(" ", "\xa0")
+    joined = ["MEEM INITIAL", "REH FINAL", "ALEF ISOLATED", "JEEM INITIAL", "AIN MEDIAL"]
+    forms = [unicodedata.lookup(f"ARABIC LETTER {x} FORM") for x in (*joined, "TEH MARBUTA FINAL")]
+    arabic = "".join(reversed(forms))
+    assert {hebrew, arabic} <= {*drawn}  # the labels of a plot
+    assert f"{hebrew} = 24 (its last value) and {arabic} = 16" in " ".join(drawn)
+    assert f"<bdi>{names[0]}</bdi> = 24" in report(fits).decode()
 
 
 def test_the_pdf_has_real_text_with_names_intact_and_is_the_same_each_time(awkward):
@@ -147,14 +183,20 @@ def test_dated_data_get_a_date(dated):
     assert column(book["Release"], "date")[-1] == date
 
 
-def test_without_growth_no_answer_is_confident():
+def test_without_growth_no_answer_is_confident_and_no_warning_stands_twice():
     rising = cr.compare(cr.Counts([1, 2, 2, 4, 3, 6, 7, 6, 9, 12]), ["exp", "power-law"])
     content = report(rising, reliability=0.9)
-    assert "No, it is falling" in Page(content).first_screen
+    page = Page(content)
+    for answer in ("No, it is falling", "Too early for a date", "left? Cannot tell"):
+        assert answer in page.first_screen
     for question in ("When can we release?", "How many defects are left?"):
         assert cards(content)[question][0]
-    assert "Safe:" not in Page(content).first_screen  # in the picture
-    assert not re.search(r"\b(nan|inf)\b", Page(content).text, re.IGNORECASE)
+    assert not re.search("Safe,|Goal likely", page.first_screen)  # in the picture
+    assert not re.search(r"\b(nan|inf)\b", page.text, re.IGNORECASE)
+    (plain,) = (x for x in status(rising).warnings if x.code == "growth.none")
+    (full,) = (x for x in rising.warnings if x.code == "growth.none")
+    assert (page.first_screen.count(plain), page.first_screen.count(full)) == (1, 0)
+    assert full in page.text.split("Doubts")[-1]
 
 
 @pytest.fixture
@@ -165,8 +207,11 @@ def unplotted(monkeypatch):
 @pytest.mark.parametrize("topic", ["remaining", "weather"])
 def test_the_warning_of_a_plugin_takes_part(dated, unplotted, topic):
     warning = cr.Statement(f"{topic}.mine", "The lab was flooded.", "warning")
-    with plugged(measures=[cr.DataCheck("flood", lambda data: warning)]):
-        content = report(dated)
+    name = cr.register(cr.DataCheck("flood", lambda data: warning))
+    try:
+        content = report(dataclasses.replace(dated))
+    finally:
+        cr.unregister(name)
     assert Page(content).first_screen.count(warning) == 1
     marked, text = cards(content)["How many defects are left?"]
     assert (marked, warning in text) == (topic == "remaining",) * 2
@@ -190,16 +235,44 @@ def test_rewording_moves_no_sentence_and_changes_no_colour(unplotted, monkeypatc
     assert all(after[question] != before[question] for question in before)
 
 
-def test_the_chosen_forecaster_and_goals_reach_every_part(dated):
-    inputs = {"forecaster": "best-model", "remaining": 5, "on": "2025-12-01"}
+def test_the_goals_forecaster_and_level_give_the_figures_of_status_forecast_and_release(dated):
+    settings = {"forecaster": "best-model", "level": 0.8}
+    inputs = {"remaining": 5, "share": 0.9, "on": "2025-12-01", **settings}
     book, answer = sheets(report(dated, "xlsx", **inputs)), cr.solve("release", dated, **inputs)
     assert column(book["Release"], "chance") == pytest.approx(list(answer.rows["chance"]))
-    own = forecast(dated, forecaster="best-model").table()["estimate"]
-    assert column(book["Forecast"], "estimate") == pytest.approx(list(own))
+    own = forecast(dated, **settings).table()
+    for name in ("estimate", "upper"):
+        assert column(book["Forecast"], name) == pytest.approx(list(own[name]))
     assert column(book["Backtest"], "forecaster")[0] == "best-model"
+    found, short = status(dated, history=False, **inputs), answers(book)
+    assert short["When can we release?"].endswith(f"{answer['date']:%Y-%m-%d}")
+    for question, x in (("come next", found.next), ("defects are left", found.remaining)):
+        figures = f"About {x.estimate:.0f} ({x.lower:.0f} to {x.upper:.0f})"
+        assert short[f"How many {question}?"] == figures
+    assert any("are at 80%" in text for text in column(book["Method"], "data and method"))
 
 
-def test_parts_that_cannot_be_computed_are_sentences():
+def test_no_single_model_contradicts_the_prediction(dated, unplotted):
+    best = Page(report(dated, level=0.8)).text.split("Best model")[-1].split("Doubts")[0]
+    assert "with 80% intervals" in best
+    assert cr.number(dated.best.summary(0.8).loc["omega", "upper"]) in best
+    assert "remaining" not in best
+
+
+def test_its_command_does_not_depend_on_a_file_of_options(tmp_path, monkeypatch, unplotted):
+    monkeypatch.chdir(tmp_path)
+    options = tmp_path / "covrel.toml"
+    options.write_text('data = "example:daily"\nhazards = "exp"\nshare = "80%"\n')
+    assert run("report", "-o", "first.html").exit_code == 0
+    page = Page((tmp_path / "first.html").read_bytes())
+    assert "Goal: 80% of all" in page.first_screen
+    options.write_text(options.read_text() + "remaining = 1\n")
+    command = next(text for text in page.texts if text.startswith("covrel report"))
+    assert run(*shlex.split(command)[1:]).exit_code == 0
+    assert Page((tmp_path / "report.html").read_bytes()).text == page.text
+
+
+def test_parts_that_cannot_be_computed_are_sentences(unplotted):
     text = pdf_text(report(cr.compare(cr.Counts([5, 2, 1]), ["gm"]), "pdf"))
     assert "too few for a backtest" in text
 
@@ -245,8 +318,8 @@ def test_bad_arguments_in_python(weekly):
 
 
 def test_a_real_tracker_export():
-    comparison = cr.compare(cr.read(shared("data/trackers/bugzilla_httpd.csv")), ["exp"], [])
-    assert "3,984 defects" in pdf_text(report(comparison, "pdf"))
+    comparison = cr.compare(cr.read(shared("data/trackers/jira_hive.csv")), ["exp"], [])
+    assert f"{comparison.data.failures} defects" in pdf_text(report(comparison, "pdf"))
 
 
 def test_loading_the_plugin_imports_nothing_heavy():
@@ -261,7 +334,7 @@ def test_the_warnings_of_a_decision_are_on_the_first_screen(command, tmp_path, u
     data, page = tmp_path / "a.csv", tmp_path / "a.html"
     cr.Counts(relapse, covariates={"E": [3, 4, 4, 3] * 10}).table().to_csv(data, index=False)
     name, *options = *command, "--hazards", "gm"
-    warnings = run_json(name, data, *options)["warnings"]
+    warnings = run_json(name.replace("release", "status"), data, *options)["warnings"]
     assert run("report", data, *options, "-o", page).exit_code == 0
     assert warnings
     assert all(warning in Page(page.read_bytes()).first_screen for warning in warnings)

@@ -149,7 +149,9 @@ class QuestionForms:
                     f"and {argument[-1]}. Make them the same, or clear one."
                 )
         analysis, job = self.state.analysis(), self.state.ranked()
-        return self._planned(Question("report", analysis, job, tuple(own.values())))
+        flags = (option.opts[-1] for option in _options.own_options("report").values())
+        ordered = tuple(own[flag] for flag in flags if flag in own)
+        return self._planned(Question("report", analysis, job, ordered))
 
     def _decision_field(self) -> Field:
         others = [name for name in cr.available("problems") if name not in _COVERED]

@@ -63,7 +63,7 @@ def _arguments(context: click.Context) -> Iterator[str]:
     yield from context.params["paths"]
     if "config" in available("commands") and os.path.isfile("covrel.toml"):
         yield from ("--config", "none")  # what it gave follows, and it may say more by then
-    for option in context.command.params:
+    for option in sorted(context.command.params, key=lambda x: x.name in OPTIONS):
         name = str(option.name)
         if name in _NOT_IN_THE_RESULT or name not in context.params or not _typed(context, name):
             continue
