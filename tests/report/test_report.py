@@ -64,7 +64,7 @@ def drawn_lines(content):
                 lines[-1] += "".join(letters[code] for code in operands[0].original_bytes)
             elif operator in (b"T*", b"ET") and lines[-1]:
                 lines.append("")
-    return lines
+    return [line.replace("\xa0", " ") for line in lines]
 
 
 def sheets(content):
@@ -148,7 +148,7 @@ def test_hebrew_and_arabic_run_from_right_to_left_and_move_no_number(weekly):
     covariates = dict(zip(names, data.covariates.values(), strict=False))
     fits = cr.compare(dataclasses.replace(data, covariates=covariates), ["nb2"], subsets=False)
     drawn = drawn_lines(report(fits, "pdf"))
-    hebrew = names[0][::-1].replace(" ", "\xa0")
+    hebrew = names[0][::-1]
     joined = ["MEEM INITIAL", "REH FINAL", "ALEF ISOLATED", "JEEM INITIAL", "AIN MEDIAL"]
     forms = [unicodedata.lookup(f"ARABIC LETTER {x} FORM") for x in (*joined, "TEH MARBUTA FINAL")]
     arabic = "".join(reversed(forms))
