@@ -153,7 +153,7 @@ def test_hebrew_and_arabic_run_from_right_to_left_and_move_no_number(weekly):
     forms = [unicodedata.lookup(f"ARABIC LETTER {x} FORM") for x in (*joined, "TEH MARBUTA FINAL")]
     arabic = "".join(reversed(forms))
     assert {hebrew, arabic} <= {*drawn}  # the labels of a plot
-    assert f"{hebrew} = 24 (its last value) and {arabic} = 16" in " ".join(drawn)
+    assert f"{hebrew} = 24 and {arabic} = 16" in " ".join(drawn)
     assert f"<bdi>{names[0]}</bdi> = 24" in report(fits).decode()
 
 
@@ -179,7 +179,7 @@ def test_the_workbook_has_full_numbers_and_no_formula(awkward):
 def test_dated_data_get_a_date(dated):
     date = cr.solve("release", dated, intensity=0.1)["date"]
     book = sheets(report(dated, "xlsx", intensity=0.1))
-    assert answers(book)["When can we release?"].endswith(f"{date:%Y-%m-%d}")
+    assert answers(book)["When should we release?"].endswith(f"{date:%Y-%m-%d}")
     assert column(book["Release"], "date")[-1] == date
 
 
@@ -189,7 +189,7 @@ def test_without_growth_no_answer_is_confident_and_no_warning_stands_twice():
     page = Page(content)
     for answer in ("No, it is falling", "Too early for a date", "left? Cannot tell"):
         assert answer in page.first_screen
-    for question in ("When can we release?", "How many defects are left?"):
+    for question in ("When should we release?", "How many defects are left?"):
         assert cards(content)[question][0]
     assert not re.search("Safe,|Goal likely", page.first_screen)  # in the picture
     assert not re.search(r"\b(nan|inf)\b", page.text, re.IGNORECASE)
@@ -215,7 +215,7 @@ def test_the_warning_of_a_plugin_takes_part(dated, unplotted, topic):
     assert Page(content).first_screen.count(warning) == 1
     marked, text = cards(content)["How many defects are left?"]
     assert (marked, warning in text) == (topic == "remaining",) * 2
-    assert cards(content)["When can we release?"][0]
+    assert cards(content)["When should we release?"][0]
 
 
 def test_rewording_moves_no_sentence_and_changes_no_colour(unplotted, monkeypatch):
@@ -245,7 +245,7 @@ def test_the_goals_forecaster_and_level_give_the_figures_of_status_forecast_and_
         assert column(book["Forecast"], name) == pytest.approx(list(own[name]))
     assert column(book["Backtest"], "forecaster")[0] == "best-model"
     found, short = status(dated, history=False, **inputs), answers(book)
-    assert short["When can we release?"].endswith(f"{answer['date']:%Y-%m-%d}")
+    assert short["When should we release?"].endswith(f"{answer['date']:%Y-%m-%d}")
     for question, x in (("come next", found.next), ("defects are left", found.remaining)):
         figures = f"About {x.estimate:.0f} ({x.lower:.0f} to {x.upper:.0f})"
         assert short[f"How many {question}?"] == figures

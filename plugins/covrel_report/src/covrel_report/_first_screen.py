@@ -97,7 +97,7 @@ def _about(figures: Prediction) -> tuple[str, bool]:
 def _release(status: Status) -> _Card:
     data, values = status.data, status.release.values
     time, safe = values["time"], values["upper"]
-    card = _Card("release", "When can we release?", "The goal is never reached", unsure=True)
+    card = _Card("release", "When should we release?", "The goal is never reached", unsure=True)
     if math.isinf(time):
         return card
     if time == values["lifecycle"]:
