@@ -19,7 +19,7 @@ from matplotlib.dates import date2num
 from matplotlib.figure import Figure
 from PIL import Image
 from pypdf import PdfReader
-from support import refusal, run
+from support import refusal, run, run_json
 
 
 def drawn(plot, result, size=(7.2, 3.8), **options):
@@ -131,6 +131,21 @@ def test_backtest_draws_every_installed_forecaster(weekly):
     for name in cr.available("forecasters"):
         rows = found.cases().query("forecaster == @name")
         assert line(ax, name)[:, 1] == pytest.approx(rows["estimate"])
+
+
+def test_a_folder_gives_one_figure_of_the_pooled_scores(tmp_path):
+    (folder := tmp_path / "series").mkdir()
+    for name, counts in {"a": [9, 8, 6, 7, 4, 3, 2, 2], "b": [3, 5, 4, 6, 2, 5, 1, 3]}.items():
+        cr.Counts(counts).table().to_csv(folder / f"{name}.csv", index=False)
+    options = [folder, "--hazards", "gm,exp", "--cuts", 1, "--level", 0.8]
+    scores = run_json("backtest", *options, "--plot", tmp_path / "a.svg")["methods"]
+    words = texts((tmp_path / "a.svg").read_bytes())
+    assert "Forecasts of 2 series, with 80% intervals" in words
+    for x in scores:
+        assert x["forecaster"] in words
+        assert f"error {cr.number(x['error'], 2)}, {x['coverage']:.0%} held" in words
+    assert "Give one DATA" in refusal("backtest", *options, "--save", tmp_path / "a.json")
+    assert "Give one DATA" in refusal("fit", folder, "--plot", tmp_path / "b.svg")
 
 
 @pytest.mark.parametrize("hazards", [["exp", "dss"], ["exp"]])

@@ -160,15 +160,18 @@ class DataCommand(click.Command):
         files = [paths] if "join" in data else [(path,) for path in dict.fromkeys(paths)]
         several = ((len(paths) > 1 or folder) and "join" not in data) or "all_sheets" in data
         many = several or (request.by and not self._grouped)
-        if (many and (targets or not self._prints)) or (request.by and kept):
+        pool = self._pooled if many and folder and not kept else None
+        if (many and not pool and (targets or not self._prints)) or (request.by and kept):
             raise InputError("A file holds one data set's results. Give one DATA, without --by.")
         workers = click.get_current_context().meta.get("covrel.executor", contextlib.nullcontext)
         with workers() as executor, progress_line() as progress:
             if many:
                 named = list(data_sets(request, files, "all_sheets" in data))
-            if many and folder and self._pooled:
+            if pool:
                 jobs = {name: opened(x, top, executor, progress) for name, x in named}
-                show(pooled := self._pooled(jobs, **own), style, top)
+                show(pooled := pool(jobs, **own), style, top)
+                for export, path in exports.items():
+                    export.function(pooled.result, path)
                 status = pooled.exit_status
             elif many:
                 status = run_many(function, named, several, style, top, executor, progress)

@@ -8,7 +8,7 @@ from typing import Any
 
 from covrel_core import Answer, Comparison, Fit, InputError, ResultOption, Statement, write_file
 from covrel_core.cli import note
-from covrel_forecast import Backtest, Forecast
+from covrel_forecast import Backtest, Forecast, PooledBacktest
 from covrel_gof_builtin import Trend
 from covrel_status import Status
 
@@ -36,7 +36,7 @@ def _plots_for(result: Any) -> list[Callable[..., Any]]:
         return [plots.laplace, plots.running_mean]
     if isinstance(result, Forecast):
         return [plots.forecast, lambda found, ax: plots.forecast(found, cumulative=False, ax=ax)]
-    if isinstance(result, Backtest):
+    if isinstance(result, Backtest | PooledBacktest):
         return [plots.backtest]
     problem = result.values.get("problem") if isinstance(result, Answer) else None
     if problem in ("max-discovery", "min-budget"):

@@ -5,13 +5,27 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from covrel_core import Counts
+from covrel_core import Counts, number
 from covrel_core.text import counted, level_name
-from covrel_forecast import Backtest, Forecast
+from covrel_forecast import Backtest, Forecast, PooledBacktest
 from matplotlib.axes import Axes
 
 from ._observed import binned, draw_bars, draw_cumulative
-from ._style import BLUE, GUIDE, INK, TimeAxis, finish, literal, series, start, whole_numbers
+from ._style import (
+    BLUE,
+    GUIDE,
+    INK,
+    RED,
+    SKY,
+    TimeAxis,
+    finish,
+    literal,
+    named_rows,
+    row_notes,
+    series,
+    start,
+    whole_numbers,
+)
 
 _BAND: dict[str, Any] = {"color": BLUE, "alpha": 0.2, "linewidth": 0}
 _OUTCOME: dict[str, Any] = {"color": INK, "markerfacecolor": "white", "zorder": 5, "markersize": 4}
@@ -78,8 +92,13 @@ def _steps(ax: Axes, place: TimeAxis, result: Forecast) -> None:
         ax.plot((x[1:] + x[:-1]) / 2, actual, "o", label="What then happened", **_OUTCOME)
 
 
-def backtest(result: Backtest, *, ax: Axes | None = None) -> Axes:
-    """Each forecaster's forecast and interval from each cut, beside what then happened."""
+def backtest(result: Backtest | PooledBacktest, *, ax: Axes | None = None) -> Axes:
+    """Each forecaster's forecast and interval from each cut, beside what then happened.
+
+    Of many series: the spread of each forecaster's errors, with its coverage and interval score.
+    """
+    if isinstance(result, PooledBacktest):
+        return _pooled(start(ax), result)
     cases, ax = result.cases(), start(ax)
     cuts = cases.drop_duplicates("cut")
     tops, cut_short = ceiling(ax, cases["upper"], cases["actual"], cases["estimate"])
@@ -104,3 +123,25 @@ def backtest(result: Backtest, *, ax: Axes | None = None) -> Axes:
     title = f"Earlier forecasts, with {level_name(result.level)} intervals"
     title += ", cut at the top" * bool(cut_short)
     return finish(ax, title, "Made on" if dated else "Made after row", "Defects that came next")
+
+
+def _pooled(ax: Axes, result: PooledBacktest) -> Axes:
+    table, cases = result.table().set_index("forecaster"), result.cases()
+    errors = cases.groupby(["forecaster", "series"])["error"].mean()
+    rows = np.arange(len(table))
+    low, first, third, high = np.transpose(
+        [errors[x].quantile([0.05, 0.25, 0.75, 0.95]) for x in table.index]
+    )
+    ax.hlines(rows, low, high, BLUE, linewidth=1, label="90% of the series")
+    ax.barh(rows, third - first, 0.4, first, color=SKY, zorder=2.5, label="Half of them")
+    ax.plot(table["error"], rows, "D", color=RED, zorder=3, label="Mean")
+    ax.set_xlim(0, 1.04 * max(high.max(), table["error"].max(), 0.01))
+    named_rows(ax, list(table.index))
+    figures = table[["error", "coverage", "interval_score"]].to_numpy()
+    notes = (
+        f"error {number(e, 2)}, {c:.0%} held\ninterval score {number(s, 3)}" for e, c, s in figures
+    )
+    row_notes(ax, notes)
+    count = cases["series"].nunique()
+    title = f"Forecasts of {count:,} series, with {level_name(result.level)} intervals"
+    return finish(ax, title, x="Error, |ln((estimate + 1)/(outcome + 1))|")

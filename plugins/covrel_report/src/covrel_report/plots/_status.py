@@ -89,8 +89,9 @@ def _marks(result: Status) -> list[tuple[float, str, dict[str, Any]]]:
         what = "Other releases suggest"
     elif values["lifecycle"] is not None:
         what = "Release" if values["targets"] else "Cheapest release"
-    marks = [(likely, f"{what}: {when(likely)}", {"color": colour, "linestyle": "--"})]
-    if safe is not None and dated and values["targets"]:
+    label = f"{what}: {when(likely)}" if likely < math.inf else "Goal: no date in sight"
+    marks = [(likely, label, {"color": colour, "linestyle": "--"})]
+    if safe is not None and dated and values["targets"] and likely < math.inf:
         date = when(safe) if safe < math.inf else "no date"
         sure = level_name((1 + result.level) / 2)
         marks.append((safe, f"Safe, {sure} sure: {date}", {"color": colour}))
