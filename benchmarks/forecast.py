@@ -122,9 +122,8 @@ def draw_calibration(table, path):
 
 
 def show(name, table):
-    print(
-        f"\n{name}\n{table[~table.index.str.contains(' at ')].sort_index().round(3).to_string(na_rep='')}"
-    )
+    shown = table[~table.index.str.contains(" at ")].sort_index().round(3)
+    print(f"\n{name}\n{shown.to_string(na_rep='')}")
 
 
 def main():

@@ -8,6 +8,7 @@ from covrel_core import Data
 from .._arrays import Array
 
 HALF_LIVES = {"latest": 1 / 32, "recent": 1 / 12, "quarter": 1 / 4}  # of the time observed
+_SIZES = 10, 500  # failures: the range of the finished releases in the corpus, but for a few
 _LONG_SILENCE = 0.4  # of the time observed; a shorter one is mostly a lull
 
 
@@ -43,7 +44,7 @@ def summarise(counts: Array) -> dict[str, float]:
         "constant": 1.0,
         "centre": 4 * (centre - 0.5),
         "width": 12 * (width - 0.25),
-        "size": math.log(found / 100),
+        "size": math.log(np.clip(found, *_SIZES) / 100),
         "silence": 4 * max(1 - edges[np.flatnonzero(counts)[-1] + 1] - _LONG_SILENCE, 0),
         "noise": math.log(max(scatter, 1)) - 1,
     }

@@ -8,7 +8,7 @@ from typing import Annotated
 from covrel_core import Data, InputError
 
 Numbers = Mapping[str, float] | None
-Level = Annotated[float, "The level of the intervals."]
+Level = Annotated[float, "The level of the intervals, such as 95%."]
 ForecasterName = Annotated[str | None, "How to predict; by default calibrated."]
 
 

@@ -130,7 +130,8 @@ def _answer(timing: Timing, planned: float | None, said: Iterable[Statement]) ->
         "goals": records,
         "cost_curve": details["cost"].to_dict("records") if details else None,
     }
-    words = release_words.statements(data, goals, outcomes, timing.level)
+    own = isinstance(timing, ModelTiming)
+    words = release_words.statements(data, goals, outcomes, timing.level, own=own)
     said = [*said, *words, *timing.statements(values["time"])]
     sentences = [x for x in said if x.severity == "note"]
     doubts = [x for x in said if x.severity != "note"]

@@ -74,11 +74,14 @@ def _targets(data: Data, goals: Goals) -> dict[str, str]:
     return {name: words[name](target) for name, target in goals.targets.items()}
 
 
-def statements(data: Data, goals: Goals, outcomes: Outcomes, level: float) -> Iterator[Statement]:
+def statements(
+    data: Data, goals: Goals, outcomes: Outcomes, level: float, *, own: bool
+) -> Iterator[Statement]:
+    """`own` marks one model's figures, whose interval is too narrow to be called safe."""
     decisive, now = outcomes[goals.names[-1]], outcomes["now"]
     yield Statement("release.date", _headline(data, goals, outcomes))
     if decisive.lower is not None and decisive.upper not in (None, decisive.lower):
-        yield Statement("release.range", _range(data, goals, decisive, level))
+        yield Statement("release.range", _range(data, goals, decisive, level, own))
     if (planned := outcomes.get("planned")) and planned.chance is not None:
         text = f"The goal's chance {_at(data, planned.time)} is {percent(planned.chance)}."
         yield Statement("release.chance", text)
@@ -120,10 +123,10 @@ def _headline(data: Data, goals: Goals, outcomes: Outcomes) -> str:
     return f"Release {_when(data, outcome)}: that costs least{aim and f' while meeting {aim}'}."
 
 
-def _range(data: Data, goals: Goals, outcome: Outcome, level: float) -> str:
+def _range(data: Data, goals: Goals, outcome: Outcome, level: float, own: bool) -> str:
     lower, upper = (_limit(data, goals, time or 0) for time in (outcome.lower, outcome.upper))
     span = f"The {level_name(level)} interval runs from {lower} to {upper}."
-    if not goals.targets:
+    if own or not goals.targets:
         return span
     if outcome.upper == math.inf:
         return f"No date is safe. {span}"
@@ -131,7 +134,8 @@ def _range(data: Data, goals: Goals, outcome: Outcome, level: float) -> str:
 
 
 def _against_now(data: Data, goals: Goals, now: Outcome, then: Outcome) -> str:
-    mission, waits = counted(goals.mission, data.clock.unit, 4), then.status == AHEAD
+    mission = counted(goals.mission, data.clock.unit, 4 if "reliability" in goals.targets else 3)
+    waits = then.status == AHEAD
     later = f"; after the wait it is {percent(then.reliability or 0)}" if waits else ""
     if waits and (then.reliability or 0) < goals.targets.get("reliability", 0) - _VISIBLE:
         later += ", short of the target, since in half of all futures the wait is too short"

@@ -34,7 +34,7 @@ def own_remaining(fits: Sequence[Fit]) -> list[Statement]:
     if fit is not fits[0]:
         text = f"The best model that gives one is {fit.label}. {remaining_sentence(fit)}"
         found.append(Statement("remaining.other_model", text))
-    text = f"These figures are {fit.label}'s own, and hold only if that model does."
+    text = f"These figures are one model's own ({fit.label}), and hold only if it does."
     return [*found, Statement("fit.own_figures", text)]
 
 
