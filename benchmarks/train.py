@@ -49,6 +49,7 @@ def loss_on(cases, evidence):
     """The pinball loss of ln(1 + count), and the log loss of the chance of no failure."""
     ahead, following = (EDGES[1:] + EDGES[:-1]) / 2, round(FOLLOWING * PATHS)
     summaries = np.array([x.summaries for x in evidence])
+    latest = np.array([x.latest for x in evidence])
     models = np.array([x.members.log_rates(following, ahead) for x in evidence])
     found = np.array([x.worked.failures for x in evidence])[:, None, None]
     burst = (np.array([x.dispersion for x in evidence])[:, None, None] - 1) / found + 1e-6
@@ -63,7 +64,9 @@ def loss_on(cases, evidence):
     def loss(vector, rows, random):
         draws = random.permuted(noise(PATHS, len(ahead) + 1), axis=0)
         coefficients = unpacked(vector)
-        logs = log_rates(coefficients, summaries[rows], models[rows], ahead, draws[:, :-1])
+        logs = log_rates(
+            coefficients, summaries[rows], latest[rows], models[rows], ahead, draws[:, :-1]
+        )
         mean = anp.matmul(anp.exp(logs), within[rows]) * found[rows] + 1e-3
         span = np.minimum(lengths[rows], 4)  # most of a long horizon's failures come early in it
         scatter = 1 + mean / span * burst[rows]

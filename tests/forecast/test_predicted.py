@@ -163,7 +163,7 @@ def test_a_contributed_hazard_joins_in_and_a_broken_one_is_left_out():
     [
         ({"horizon": 0}, "horizon"),
         ({"horizon": 2.5}, "horizon"),
-        ({"horizon": "soon"}, "horizon"),
+        ({"horizon": "soon"}, "such as 4w"),
         ({"level": 90}, "level"),
         ({"level": math.nan}, "level"),
         ({"step": -1}, "step"),

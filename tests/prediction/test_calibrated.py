@@ -76,7 +76,8 @@ def test_days_weeks_and_times_give_about_the_same_answer(hazard, b):
 
 def test_the_unit_of_time_does_not_matter():
     hours, weeks = (cr.predict(compared(BUSY, times=k * np.arange(1, 11))) for k in (168, 1))
-    assert logs(hours.failures(13 * 168)) == pytest.approx(logs(weeks.failures(13)), abs=0.05)
+    expected = pytest.approx(astuple(weeks.failures(13)), rel=0.03, abs=1)  # limits are whole
+    assert astuple(hours.failures(13 * 168)) == expected
 
 
 def test_one_more_ordinary_week_moves_the_answer_little():
@@ -134,7 +135,8 @@ def test_two_empty_weeks_after_ten_busy_ones_ship_nothing(goal):
 def test_a_long_silence_does_ship():
     answer = cr.solve("release", compared([20, 15, 9, 6, 3, 2, 1] + [0] * 20), reliability=0.8)
     assert answer["status"] == "already reached"
-    assert answer["chance"] > 0.8
+    assert answer["chance"] > 0.9
+    assert answer["now"]["intensity"] < 0.05
 
 
 def test_idle_time_is_no_evidence():

@@ -31,6 +31,7 @@ class Evidence:
     worked: Data
     members: WeightedFits
     summaries: Array
+    latest: float
     dispersion: float
 
 
@@ -47,8 +48,8 @@ def evidence_in(comparison: Comparison) -> Evidence:
         expected = members.summary(worked.failures) if members.fits else known["recent"]
         known["models"] = max(expected, known["latest"] - _OUT_OF_TOUCH)
         row = np.array([known[name] for name in SUMMARIES])
-        found = Evidence(comparison.data, worked, members, row, summaries.dispersion(counts))
-        _EVIDENCE[comparison] = found
+        latest, dispersion = summaries.latest_rate(counts), summaries.dispersion(counts)
+        _EVIDENCE[comparison] = Evidence(comparison.data, worked, members, row, latest, dispersion)
     return _EVIDENCE[comparison]
 
 
@@ -71,7 +72,12 @@ def paths_from(evidence: Evidence, effort: Effort, coefficients: Coefficients) -
     models = members.log_rates(round(FOLLOWING * _PATHS), ahead)
     draws = error_process.noise(_PATHS, len(ahead))
     logs = error_process.log_rates(
-        coefficients, evidence.summaries[None], models[None], ahead, draws
+        coefficients,
+        evidence.summaries[None],
+        np.array([evidence.latest]),
+        models[None],
+        ahead,
+        draws,
     )
     pace, assumed = pace_under(effort, members)
     if len(pace) == 1 and len(pauses(data)) >= _ROUTINE:

@@ -53,12 +53,18 @@ def noise(paths: int, stretches: int, seed: int = 0) -> Array:
 
 
 def log_rates(
-    coefficients: Coefficients, summaries: Array, models: Array, ahead: Array, draws: Array
+    coefficients: Coefficients,
+    summaries: Array,
+    latest: Array,
+    models: Array,
+    ahead: Array,
+    draws: Array,
 ) -> Array:
     """ln(rate/μ) at the times `ahead`, as case × path × time.
 
-    `summaries` is case × summary. The first paths follow `models`, ln(rate/μ) as case × path ×
-    time, in place of the learnt level, slope and walk, and are only shifted by the level's error.
+    `summaries` is case × summary, and `latest` each case's ln(rate/μ) of late. The first paths
+    follow `models`, ln(rate/μ) as case × path × time, in place of the learnt level, slope and
+    walk, and are only shifted by the level's error.
     """
     mean = anp.dot(summaries, coefficients.means)[:, :, None, None]
     by = summaries[:, : len(SPREAD_BY)]
@@ -74,6 +80,5 @@ def log_rates(
     course = anp.concatenate([models + level[:, :first], learnt], axis=1)
     # Failures that have just come are facts, where a lull may be chance: so this only ever lifts.
     starts = anp.concatenate([models[:, :, :1], mean[:, 0] + 0 * draws[first:, :1]], axis=1)
-    latest = summaries[:, SUMMARIES.index("latest"), None, None]
-    course = course + anp.maximum(latest - starts, 0) * np.exp(-ahead / _MOMENTUM)
+    course = course + anp.maximum(latest[:, None, None] - starts, 0) * np.exp(-ahead / _MOMENTUM)
     return anp.minimum(course, _STEEPEST) - anp.exp(-_END * (mean[:, 2] + life)) * ahead**_END

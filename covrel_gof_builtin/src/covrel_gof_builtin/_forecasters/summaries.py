@@ -50,6 +50,12 @@ def summarise(counts: Array) -> dict[str, float]:
     }
 
 
+def latest_rate(counts: Array) -> float:
+    """ln of the latest rate over the mean one, from the failures alone."""
+    weights = memory(np.linspace(0, 1, len(counts) + 1), HALF_LIVES["latest"])
+    return math.log(max(np.average(counts, weights=weights) / counts.mean(), 1e-12))
+
+
 def dispersion(counts: Array) -> float:
     """Variance over mean, in stretches of about three failures: there the chance of none is set."""
     found = counts.sum()
