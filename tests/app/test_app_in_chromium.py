@@ -224,7 +224,6 @@ def test_it_opens_on_the_status_of_joined_pages_and_takes_a_timesheet(visit, ser
         goals = f"--remaining 5 --on 2025-12-01 {settings}"
         said = user.sees(f"covrel status {data} {goals}")
         user.tab("Decide")
-        user.choose("view", "release")
         expect(user.field("--remaining").locator("input")).to_have_value("5")
         assert user.sees(f"covrel release {data} {goals}")["date"] == said["release"]["date"]
         user.tab("Forecast")

@@ -16,7 +16,7 @@ from ._fields import Choice, Field, Switch
 from ._options import Arguments
 from ._tab_contents import Question
 
-_DECISIONS = {"allocate": "Where should the effort go?", "release": "When can we release?"}
+_DECISIONS = {"allocate": "Where should the effort go?", "release": "When should we release?"}
 _COVERED = ("max-discovery", "min-budget", "release")  # the problems behind those two
 _PROMPTS = {
     "allocate": "Enter a budget to spend, or the defects to find.",
@@ -156,7 +156,8 @@ class QuestionForms:
     def _decision_field(self) -> Field:
         others = [name for name in cr.available("problems") if name not in _COVERED]
         choices = (*_DECISIONS.items(), *((f"solve {name}", name) for name in others))
-        first = "allocate" if self.state.loaded().job.data.covariates else "release"
+        data = self.state.loaded().job.data
+        first = "allocate" if data.covariates and data.kind == "counts" else "release"
         return self._scoped("decide", [Choice("view", "Question", choices, initial=(first,))])[0]
 
     def decide_fields(self) -> list[Field]:

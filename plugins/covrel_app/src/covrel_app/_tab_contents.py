@@ -98,14 +98,16 @@ def data(question: Question, plotter: Plotter, outline: Outline | None) -> View:
         plotter("Defects per interval", plots.intensity, series),
     ]
     rows = table("Data as read", "data", series.table())
-    notes = [x for x in series.notes if _severity(x) != "warning"]
+    notes = [x for x in series.notes if _severity(x) == "note"]
+    doubts = [x for x in series.notes if _severity(x) == "doubt"]
     if about := series.description:
         notes.insert(0, cr.Statement("data.read", f"{about[0].upper()}{about[1:]}."))
     try:
         found = trend(series)
     except cr.InputError as error:  # too few rows
         why = cr.Statement("run.not_analysed", str(error), "warning")
-        return replace(_view(question, series, [*parts, rows, *preview(outline)], why), notes=notes)
+        view = _view(question, series, [*parts, rows, *preview(outline)], why, *doubts)
+        return replace(view, notes=notes)
     parts += [
         plotter("Laplace test", plots.laplace, found),
         plotter("Running mean", plots.running_mean, found),
@@ -113,7 +115,7 @@ def data(question: Question, plotter: Plotter, outline: Outline | None) -> View:
         table("Trend", "trend", found.table()),
         *preview(outline),
     ]
-    return replace(_view(question, series, parts, *found.sentences), notes=notes)
+    return replace(_view(question, series, parts, *found.sentences, *doubts), notes=notes)
 
 
 def _fit_view(
