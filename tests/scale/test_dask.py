@@ -1,11 +1,14 @@
 """A real Dask cluster of two worker processes on loopback."""
 
 import os
+import platform
+import resource
 import signal
 import time
 
 import covrel_core as cr
 import pytest
+from covrel_dask._memory import keeping_memory
 from distributed import Client, LocalCluster
 from support import refusal, run
 
@@ -44,6 +47,22 @@ def test_the_work_is_completed_when_a_worker_is_killed_midway(client):
     assert [table for _, table in remote] == [table for _, table in cr.run_all(analyse, tasks)]
     assert os.getpid() not in {pid for pid, _ in remote}
     assert victim not in client.run(os.getpid, on_error="ignore").values()
+
+
+def test_a_task_reuses_freed_memory_and_the_worker_then_hands_it_back_again(client):
+    if platform.libc_ver()[0] != "glibc":
+        pytest.skip("only glibc has these settings")
+
+    def faults(size):
+        """The pages fetched for a block, when one of its size has just been freed."""
+        bytearray(size)
+        before = resource.getrusage(resource.RUSAGE_THREAD).ru_minflt
+        bytearray(size)
+        return resource.getrusage(resource.RUSAGE_THREAD).ru_minflt - before
+
+    on = {"workers": [min(client.nthreads())], "pure": False}
+    assert client.submit(keeping_memory(faults), 4_000_000, **on).result() < 100
+    assert client.submit(faults, 15_000_000, **on).result() > 0
 
 
 def test_an_address_that_is_none_is_refused():

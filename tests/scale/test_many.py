@@ -36,6 +36,15 @@ def test_each_row_is_the_result_of_that_file_alone(files):
         assert row["remaining"] == run_json("fit", path, *FEW)["remaining"]["estimate"]
 
 
+def test_files_that_share_a_batch_get_their_own_rows(files, tmp_path):
+    (tmp_path / "bad.csv").write_text("T,FC\n1,3\n2,-1\n3,2\n")
+    more = [project(tmp_path / f"q{seed}.csv", seed) for seed in range(3, 16)]
+    words = ("--hazards", "gm", "--format", "json")
+    rows = json.loads(run("fit", *files, tmp_path / "bad.csv", *more, *words).stdout)["results"]
+    assert [row["name"] for row in rows if row["error"]] == ["bad.csv"]
+    assert rows[:3] == run_json("fit", *files, *words[:2])["results"]
+
+
 def test_a_bad_file_is_a_row_that_says_why(files, tmp_path):
     (tmp_path / "bad.csv").write_text("T,FC\n1,3\n2,-1\n3,2\n")
     result = run("fit", files[0], tmp_path / "bad.csv", files[1], *FEW, "--format", "json")

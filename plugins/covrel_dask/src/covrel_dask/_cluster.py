@@ -14,6 +14,8 @@ import click
 from covrel_core import InputError, Statement
 from covrel_core.cli import note
 
+from ._memory import keeping_memory
+
 if TYPE_CHECKING:
     from distributed import Client
 
@@ -52,7 +54,7 @@ class _Watched(futures.Executor):
         threading.Thread(target=self._watch, args=[client, timeout], daemon=True).start()
 
     def submit(self, fn: Callable[..., T], /, *args: object, **named: object) -> futures.Future[T]:
-        self._pending.add(future := self._executor.submit(fn, *args, **named))
+        self._pending.add(future := self._executor.submit(keeping_memory(fn), *args, **named))
         future.add_done_callback(self._pending.discard)
         return future
 
