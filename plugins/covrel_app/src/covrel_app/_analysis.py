@@ -46,9 +46,9 @@ class Analysis:
 
     def job(self) -> cli.Job:
         values = values_of(self.arguments, shared_options())
-        return cli.Job.open(
-            self.file.source, **values | ({"hours": self.hours.source} if self.hours else {})
-        )
+        if self.hours:
+            values["hours"] = self.hours.source
+        return cli.Job.open(self.file.source, **values)
 
     def line(self, name: str, own: Arguments = ()) -> str:
         """The command `name` on this analysis, quoted for the shell. It is shown, and never run."""

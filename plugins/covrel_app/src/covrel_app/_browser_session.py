@@ -83,7 +83,9 @@ def _stem(state: AnalysisState) -> str:
 
 def _in_use(name: str, file: File | None) -> TagChild:
     """Marks a second file's field as wanted, with a button to drop the file that it holds."""
-    drop = file and _html.action(f"Drop {file.source.name}", f"drop-{name}", "outline-secondary")
+    if file is None:
+        return tags.div(class_="wanted")
+    drop = _html.action(f"Drop {file.source.name}", f"drop-{name}", "outline-secondary")
     return tags.div(drop, class_="wanted")
 
 

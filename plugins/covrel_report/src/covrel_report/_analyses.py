@@ -142,7 +142,7 @@ def analyse(
     goals = given(_NAMES["release"] | (set() if given(_BEYOND_STATUS) else {"horizon"}))
     standing = attempt(_NAMES["release"] - _SETTINGS, lambda: status(comparison, **goals))
     # Over its own default horizon, which leaves enough rows to fit however far one forecasts.
-    settings = given(_SETTINGS) | {"executor": executor, "progress": progress}
+    settings: dict[str, Any] = given(_SETTINGS) | {"executor": executor, "progress": progress}
     earlier = attempt(set(), lambda: backtest(comparison, effort=inputs.get("future"), **settings))
     growth = attempt(set(), lambda: trend(comparison.data))
     return Analyses(comparison, inputs, standing, growth, coming, earlier, allocation, plan_notes)
