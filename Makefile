@@ -39,6 +39,7 @@ lint: .venv/developer
 benchmark: .venv/developer
 	$(PIP) pysrat
 	$(BIN)/python benchmarks/speed.py $(DATA)
+	$(BIN)/python benchmarks/commands.py $(DATA)
 
 wheels: .venv/developer
 	for package in . $(MEMBERS); do \

@@ -53,7 +53,7 @@ def plain_autograd(fit):
             minimize(value_and_grad(loss), start, jac=True, method="L-BFGS-B").fun
             for start in screen(space)
         ]
-    return space.offset - np.nanmin(ends)
+    return space.offset[0] - np.nanmin(ends)
 
 
 def _parameter(axis, u):

@@ -66,10 +66,10 @@ def test_files_of_one_name_are_told_apart_by_their_paths(tmp_path):
     assert {row["name"] for row in rows} == set(map(str, paths))
 
 
-@pytest.mark.parametrize("command", ["fit", "backtest"])
+@pytest.mark.parametrize("command", [["fit"], ["backtest", "--cuts", 2]], ids=lambda x: x[0])
 def test_jobs_change_no_byte(files, command):
     for data in (files, ["example:weekly"]):
-        arguments = (command, *data, *FEW, "--format", "json")
+        arguments = (*command, *data, *FEW, "--format", "json")
         assert run(*arguments, "--jobs", 2).stdout == run(*arguments).stdout != ""
 
 
@@ -164,7 +164,12 @@ def test_a_worker_that_dies_gives_one_message(busy):
 
 @pytest.mark.parametrize(
     ("command", "options"),
-    [("trend", ()), ("forecast", FEW), ("backtest", FEW), ("release", (*FEW, "--intensity", 1))],
+    [
+        ("trend", ()),
+        ("forecast", FEW),
+        ("backtest", (*FEW, "--cuts", 1)),
+        ("release", (*FEW, "--intensity", 1)),
+    ],
 )
 def test_every_command_gives_a_row_for_each_file(files, command, options):
     good = run(command, *files, *options)

@@ -30,7 +30,7 @@ def assess(batch: Batch, points: Array, squares: bool) -> list[Estimate]:
     flat = directions * ((bends < FLAT) | (steps > 0.5))[:, None]
     loose = np.linalg.norm(flat, axis=2) > 0.03
     loose_omega = np.linalg.norm(((by_log_b * batch.free)[:, None] @ flat)[:, 0], axis=1) > 0.03
-    at_edge = (np.abs(points) >= space.limits).any(axis=1)
+    at_edge = np.abs(points) >= space.limits
     theta, beta, _ = space.parameters(points)
 
     estimates = []
@@ -41,7 +41,7 @@ def assess(batch: Batch, points: Array, squares: bool) -> list[Estimate]:
         # On its way to infinity ω can outrun the floating-point range before the gain runs out.
         if shortfall[row] > _SHORTFALL and log_omega[row] < _LOG_ASTRONOMICAL:
             endless = "the likelihood has no maximum: it rises without limit"
-            reason = endless if at_edge[row] else "the search stopped short of a maximum"
+            reason = endless if at_edge[row].any() else "the search stopped short of a maximum"
             estimates.append(Estimate("failed", reason))
             continue
         limits = {
