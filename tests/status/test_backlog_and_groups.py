@@ -22,7 +22,7 @@ def fixed_on(days):
     return [(0, day) for day in days]
 
 
-OPEN = [(0, math.inf)] * 100
+OPEN = [(100, math.inf)] * 100
 TWO_A_DAY = fixed_on(np.arange(400, 200, -0.5))
 
 
@@ -42,6 +42,11 @@ def test_one_batch_of_closings_is_less_of_a_promise_than_a_steady_pace():
     steady, batch = (backlog(OPEN + x) for x in (TWO_A_DAY, fixed_on([390] * 168)))
     assert batch.fixed == steady.fixed
     assert batch.cleared.upper - 400 > 3 * (steady.cleared.upper - 400)
+
+
+def test_a_backlog_of_old_reports_gets_no_date():
+    found = backlog([(0, math.inf)] * 101 + OPEN + TWO_A_DAY)
+    assert (found.stale, found.growing, found.cleared) == (101, False, None)
 
 
 def test_a_growing_backlog_gets_no_date():

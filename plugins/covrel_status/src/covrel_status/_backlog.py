@@ -14,6 +14,7 @@ from ._calendar import week_of
 _WEEKS = 12  # the pace is that of so many weeks, or of a quarter of the time if that is less
 _PARTS = 6  # of that time, whose scatter shows whether fixes come in batches
 _DRIFT = 0.5  # the spread of ln(coming pace / recent pace), beyond what counting explains
+_STALE = 52  # weeks; on real exports, a backlog mostly older than this was never cleared
 _UNDATED = 0.1  # with this share of closings on unknown days, there is no pace
 
 
@@ -22,7 +23,8 @@ class Backlog:
     """`open` defects, and how many were `opened` and `fixed` in the last `window` of time.
 
     `fixed` is None without closed defects and their days. `cleared` is the first time at which none
-    is open, inf for never. It is None unless fixing keeps up.
+    is open, inf for never. It is None unless fixing keeps up, and at most half are `stale`:
+    open for over a year.
     """
 
     open: int
@@ -30,6 +32,7 @@ class Backlog:
     opened: int
     fixed: int | None
     cleared: Prediction | None
+    stale: int
 
     @property
     def growing(self) -> bool | None:
@@ -42,16 +45,18 @@ def backlog_of(future: Predictive, level: float) -> Backlog | None:
     if data.lifetimes is None:
         return None
     starts, ends = data.lifetimes.T
-    window = min(_WEEKS * (week_of(data) or math.inf), data.end / 4)
+    week = week_of(data) or math.inf
+    window = min(_WEEKS * week, data.end / 4)
     now = data.lifetimes[np.isfinite(data.lifetimes)].max(initial=data.end)  # closings go on
     edges = np.linspace(now - window, now, _PARTS + 1)
     count, opened = int(np.isinf(ends).sum()), int(_within(starts, edges).sum())
+    stale = int((now - starts[np.isinf(ends)] > _STALE * week).sum())
     if np.isnan(ends).sum() >= _UNDATED * (len(ends) - count):  # also if none is closed
-        return Backlog(count, window, opened, None, None)
+        return Backlog(count, window, opened, None, None, stale)
     fixes = _within(ends, edges)
-    keeps_up = count and fixes.sum() >= max(opened, 1)
+    keeps_up = count and fixes.sum() >= max(opened, 1) and 2 * stale <= count
     cleared = _cleared(future, count, fixes, window, level) if keeps_up else None
-    return Backlog(count, window, opened, int(fixes.sum()), cleared)
+    return Backlog(count, window, opened, int(fixes.sum()), cleared, stale)
 
 
 def _within(times: NDArray[np.float64], edges: NDArray[np.float64]) -> NDArray[np.intp]:

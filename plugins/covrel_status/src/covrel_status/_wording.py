@@ -184,7 +184,13 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
     yield Statement("backlog.open", f"Open: {backlog.open:,}. {pace}{limits}")
     if backlog.fixed is None:
         return
-    if cleared is None:
+    if cleared is None and backlog.fixed and not backlog.growing:
+        text = (
+            f"Backlog: not growing, but no date for clearing it: {backlog.stale:,} have been open "
+            "for over a year."
+        )
+        yield Statement("backlog.outlook", text)
+    elif cleared is None:
         how = "growing" if backlog.growing else "not moving"
         yield Statement("backlog.outlook", f"Backlog: {how}, so there is no date for clearing it.")
     elif cleared.estimate > 2 * data.end:
@@ -192,9 +198,8 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
         yield Statement("backlog.outlook", text)
     else:
         likely, first, last = (when(data, t) for t in vars(cleared).values())
-        text = f"Backlog: at this pace, cleared about {likely} ({first} to {last})."
-        # Replayed on real exports, most such dates passed: some reports are never worked on.
-        yield Statement("backlog.outlook", f"{text} Most take longer.")
+        text = f"Backlog: cleared about {likely} ({first} to {last}), if all get worked on."
+        yield Statement("backlog.outlook", text)
 
 
 def _change(status: Status, then: Earlier) -> Iterator[Statement]:
