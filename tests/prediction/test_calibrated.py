@@ -177,6 +177,11 @@ def test_a_spike_is_named_and_does_not_make_the_rest_look_finished(row):
     assert future.holds(12, share=0.95).mean() < 0.1
 
 
+def test_a_lone_burst_is_named():
+    (spike,) = [x for x in compared([40] + [0] * 11).warnings if x.code == "data.spike"]
+    assert "All 40 failures came in row 1" in spike
+
+
 def test_a_burst_of_failure_times_is_a_spike_too():
     data = cr.Times(np.sort(np.r_[np.arange(1, 101), np.linspace(30, 30.1, 300)]))
     assert ordinary(data).failures == pytest.approx(100, abs=3)

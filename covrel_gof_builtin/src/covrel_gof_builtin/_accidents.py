@@ -141,7 +141,7 @@ def about_pauses(data: Data) -> list[Statement]:
 def spike_check(data: Data) -> Statement | None:
     """Names a single spike."""
     if (spike := _spike(data, last=True)) is None:
-        return None
+        return _lone_burst(data)
     rows, usual = spike
     start = data.times[rows[0]] - (data.gaps[rows[0]] if data.kind == "counts" else 0)
     handled = (
@@ -154,6 +154,19 @@ def spike_check(data: Data) -> Statement | None:
         f"A spike: {data.counts[rows].sum():,.0f} failures in "
         f"{place(data, start, data.times[rows[-1]])}, where about {amount(usual)} are usual. "
         f"{handled} If it is an import or a slip, correct the data."
+    )
+    return Statement("data.spike", text, "warning")
+
+
+def _lone_burst(data: Data) -> Statement | None:
+    """With nothing else to go by, it cannot be levelled."""
+    busy = np.flatnonzero(data.counts)
+    if data.kind != "counts" or len(busy) > 1 or data.n < 3 or data.failures < _LEAST_SPIKE:
+        return None
+    end = data.times[busy[0]]
+    text = (
+        f"All {data.failures:,} failures came in {place(data, end - data.gaps[busy[0]], end)}, and "
+        "are taken at face value. If that is an import, or testing stopped, correct the data."
     )
     return Statement("data.spike", text, "warning")
 

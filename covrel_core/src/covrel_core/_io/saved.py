@@ -37,7 +37,7 @@ _STATEMENT = "covrel_statement"
 def save(comparison: Comparison, path: str | os.PathLike[str]) -> None:
     fits = tuple(fit._at_level(0.95) for fit in comparison.fits)
     first = fits[0]
-    replace(comparison, fits=fits).to_dict()  # every detail, so that opening needs no fitting
+    replace(comparison, fits=fits)._document({}, [])  # every detail, so opening needs no fitting
     on_demand.prepare(fits, "intensity")
     document = {
         SAVED_MARK: FORMAT,

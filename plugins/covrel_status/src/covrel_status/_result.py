@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
@@ -31,6 +31,7 @@ class Status:
     change:    what would have been said a week or an interval ago, and what came.
     record:    quick earlier forecasts over as long a horizon, and what came.
     backlog:   the open defects, where the data say which are.
+    effort:    the covariates to come, where they were given.
     warnings:  what could undo the decision, to be shown first.
     sentences: the lines of the answer.
     doubts:    what limits trust in it, the gravest first.
@@ -43,6 +44,7 @@ class Status:
     change: Earlier | None
     record: Sequence[Earlier]
     backlog: Backlog | None
+    effort: Mapping[str, float] | None
     warnings: Sequence[Statement] = ()
     sentences: Sequence[Statement] = ()
     doubts: Sequence[Statement] = ()

@@ -70,7 +70,7 @@ def status(
     if data.lifetimes is not None:
         backlog = backlog_of(predict(source, forecaster, effort=effort or None), level)
     growth = growth_of(data)
-    found = Status(source, growth.verdict, coming, release, None, (), backlog)
+    found = Status(source, growth.verdict, coming, release, None, (), backlog, effort or None)
     if history:
         # The defaults follow the length of the data, and the goal must stay the same.
         same = {**asked, "mission": release["mission"], "lifecycle": release["lifecycle"]}

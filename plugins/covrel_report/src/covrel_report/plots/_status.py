@@ -103,7 +103,7 @@ def _marks(result: Status) -> list[tuple[float, str, dict[str, Any]]]:
 
 def _fans(result: Status, ahead: float) -> Fans:
     """Times from now on, and at each level the (estimate, lower, upper) of the total by then."""
-    data, name, effort = result.data, result.forecast.forecaster, getattr(result, "effort", None)
+    data, name, effort = result.data, result.forecast.forecaster, result.effort
     times = data.end + np.linspace(0, ahead, _STEPS + 1)
     if name is None:  # one model's own figures
         own = covrel_forecast.forecast(
