@@ -5,7 +5,6 @@ theme:
   name: readthedocs
   highlightjs: false  # it would come from the network; Pygments colours the code instead
   navigation_depth: 2
-  sticky_navigation: false  # it would scroll the search box away
 extra_css: [style.css]
 
 nav:
