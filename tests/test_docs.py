@@ -110,7 +110,8 @@ def refreshed_readme():
 
 
 def test_the_readme_shows_real_output():
-    assert README.read_text("utf-8") == refreshed_readme(), "run: python tests/test_docs.py"
+    remedy = "refresh it with tests/test_docs.py and scripts/make_picture.py, run by python"
+    assert README.read_text("utf-8") == refreshed_readme(), remedy
 
 
 def test_the_readme_installs_as_the_tested_page_does():
