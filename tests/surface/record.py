@@ -25,7 +25,10 @@ MODULES = (
     "covrel_core.tables",
     "covrel_core.text",
     "covrel_gof_builtin",
+    "covrel_opt_builtin",
     "covrel_forecast",
+    "covrel_status",
+    "covrel_modules",
     "covrel_report",
     "covrel_report.plots",
     "covrel_devkit",
@@ -33,6 +36,7 @@ MODULES = (
 # covrel makes these, so their constructors are private.
 MADE = {"Backtest", "Check", "Comparison", "Curve", "Fit", "Forecast", "Hazard", "Model"}
 MADE |= {"DataCommand", "Objective", "Plugin", "Table", "Trend"}
+MADE |= {"Groups", "PooledBacktest", "Status"}
 WEEKLY = "example:weekly --hazards nb2 --covariates testing"
 TWO = "example:weekly example:daily --hazards nb2 --covariates none"
 COSTS = "--cost-test 1 --cost-field 9 --cost-time 2 --reliability 0.8 --intensity 0.1"
@@ -49,6 +53,11 @@ RUNS = (
     ),
     *(f"{command} {TWO}" for command in ("fit", "trend", "forecast", "backtest")),
     f"release {TWO} {COSTS}",
+    "release example:weekly --hazards nb2,exp --share 0.9 --on 30",
+    "status example:tracker --hazards exp,dss --on 2025-12-01",
+    "status example:tracker --hazards exp,dss --by Priority",
+    "read example:tracker",
+    f"u-plot {WEEKLY}",
     f"solve min-budget {WEEKLY} --target 1",
     "simulate gm --parameters omega=50,b=0.1",
     "plugins",
@@ -86,7 +95,9 @@ def python_name(name, item):
         if item.__name__ not in MADE:
             yield from signature(name, item)
         fields = dataclasses.fields(item) if dataclasses.is_dataclass(item) else ()
-        inherited = dir(click.Command) if issubclass(item, click.Command) else ()
+        inherited = [
+            x for base in (click.Command, str) if issubclass(item, base) for x in dir(base)
+        ]
         for member in {
             *dir(item),
             *(field.name for field in fields),
@@ -107,7 +118,7 @@ def python():
 
 
 def contributions():
-    for kind in ("hazards", "measures", "estimators", "problems", "readers"):
+    for kind in ("hazards", "measures", "estimators", "forecasters", "problems", "readers"):
         for name, item in cr.available(kind).items():
             yield from (f"{kind} {alias}" for alias in (name, *getattr(item, "aliases", ())))
             yield from (f"{kind} {name} has {x}" for x in getattr(item, "domains", ()))
