@@ -163,6 +163,15 @@ def test_the_status_picture_holds_the_forecast_and_the_dates_of_the_goal(dated, 
     assert marks == pytest.approx(date2num(dates), abs=0.01)
 
 
+def test_the_status_picture_follows_the_effort(weekly):
+    effort = {"testing": 5}
+    ax = drawn(plots.status, status(weekly, effort=effort, history=False))
+    week, total = line(ax, "Expected")[3]
+    ahead, usual = (cr.predict(weekly, effort=x).failures(week).estimate for x in (effort, None))
+    assert total - weekly.data.failures == pytest.approx(ahead)
+    assert ahead != pytest.approx(usual, rel=0.02)
+
+
 def test_the_reliability_of_a_comparison_goes_on_by_its_prediction(weekly):
     ax = drawn(plots.reliability, weekly, mission=1)
     times, chances = line(ax, "Predicted").T

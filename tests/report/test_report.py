@@ -142,7 +142,7 @@ def test_names_stay_text_in_the_page(awkward):
     assert all(name in page.first_screen for name in (awkward.data.name, *awkward.data.covariates))
 
 
-def test_hebrew_and_arabic_run_from_right_to_left_and_move_no_number(weekly):
+def test_hebrew_and_arabic_run_from_right_to_left_and_move_no_number(weekly, request):
     names = ["שעות בדיקה", "مراجعة"]
     data = weekly.data
     covariates = dict(zip(names, data.covariates.values(), strict=False))
@@ -154,6 +154,7 @@ def test_hebrew_and_arabic_run_from_right_to_left_and_move_no_number(weekly):
     arabic = "".join(reversed(forms))
     assert {hebrew, arabic} <= {*drawn}  # the labels of a plot
     assert f"{hebrew} = 24 and {arabic} = 16" in " ".join(drawn)
+    request.getfixturevalue("unplotted")
     assert f"<bdi>{names[0]}</bdi> = 24" in report(fits).decode()
 
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import gc
 import multiprocessing
 import os
 import pickle
@@ -62,6 +63,7 @@ def progress(stage: str) -> Callable[[int, int], None]:
 def _serve(connection: Connection) -> None:
     global _parent
     _parent = connection
+    gc.freeze()  # the libraries' objects last, and need not be searched for garbage
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server
     threading.Thread(target=_end_with_server, daemon=True).start()
     try:
