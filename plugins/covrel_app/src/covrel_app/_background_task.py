@@ -109,7 +109,7 @@ class Task(Generic[T]):
             self._running = None
         done = self._done()
         if work and not self._running and not (done and done[0] == work) and self._wanted():
-            self._pending.stage, self._pending.share = self._stage, None
+            self._runner.listener(self._pending)(self._stage, None)
             self._running = work, self._runner.start(self._run(work))
 
     async def _run(self, work: Call[T]) -> None:

@@ -132,13 +132,24 @@ async function copyCommand(button) {
   }
 }
 
-Shiny.addCustomMessageHandler("progress", ({ name, stage, share }) => {
-  for (const box of document.querySelectorAll(`[data-progress="${name}"]`)) {
-    box.querySelector(".stage").textContent = stage;
-    const bar = box.querySelector("progress");
-    if (share === null) bar.removeAttribute("value");
-    else bar.value = share;
+// News of a task can overtake the box that is to show it, so the latest is kept.
+const progress = new Map();
+
+function showProgress() {
+  for (const box of document.querySelectorAll("[data-progress]")) {
+    const news = progress.get(box.dataset.progress);
+    const [label, bar] = box.querySelectorAll(".stage, progress");
+    if (!news || label.textContent === news.stage) continue;
+    label.textContent = news.stage;
+    if (news.share === null) bar.removeAttribute("value");
+    else bar.value = news.share;
   }
+}
+
+new MutationObserver(showProgress).observe(document.body, { childList: true, subtree: true });
+Shiny.addCustomMessageHandler("progress", (news) => {
+  progress.set(news.name, news);
+  showProgress();
 });
 
 Shiny.addCustomMessageHandler("download", ({ name, content }) => {
