@@ -171,3 +171,11 @@ def test_the_estimates_are_printed_with_their_errors():
     b = run_json(*options)["fits"][0]["parameters"]["b"]
     assert f"b = {b['estimate']:.4g} ± {b['se']:.2g}" in " ".join(run(*options).stdout.split())
     assert "±" not in run(*options, "--estimator", "least-squares").stdout
+
+
+def test_every_named_hazard_has_a_row_with_its_true_rank():
+    data = ["example:weekly", "--hazards", "nb2,dss,gm,dw2"]
+    order = [fit["hazard"] for fit in run_json("fit", *data)["fits"]]
+    rows = [line.split()[:2] for line in run("fit", *data).stdout.splitlines()]
+    assert max(map(order.index, order)) >= 10
+    assert all([str(order.index(name) + 1), name] in rows for name in set(order))

@@ -125,7 +125,8 @@ def lack_of_growth(data: Data) -> Statement | None:
     if worked.n < _FEWEST_ROWS or grows(worked):
         return None
     effort = ", unless the covariates explain the lack" if data.covariates else ""
-    text = f"{trend(worked).sentences[0]} Every total assumes some, so distrust it{effort}."
+    apart = "" if worked is data else " That is without idle time or a spike."
+    text = f"{trend(worked).sentences[0]}{apart} Every total assumes some, so distrust it{effort}."
     return Statement("growth.none", text, "warning")
 
 

@@ -24,12 +24,8 @@ _SHOWN_MEASURES = ("llf", "aicc", "bic", "psse")
 
 
 @data_command("fit")
-@click.option(
-    "--level", type=CHANCE, help="Of all intervals. Default: 90%, and 95% for a model's own."
-)
-@click.option(
-    "--forecaster", metavar="NAME", help="For the remaining defects. Default: calibrated."
-)
+@click.option("--level", type=CHANCE, help="Of all intervals. Default: 90%; a model's own, 95%.")
+@click.option("--forecaster", metavar="NAME", help="For the defects left. Default: calibrated.")
 def fit_command(job: Job, level: float | None, forecaster: str | None) -> Output:
     """Fit and rank models, and say how many defects remain.
 
@@ -54,7 +50,7 @@ def fit_command(job: Job, level: float | None, forecaster: str | None) -> Output
     return Output(
         lambda: _with_parameters(complete()),
         lambda: complete()._document(left, sentences),
-        shown=lambda: _ranking(comparison, job.top or 10),
+        shown=lambda: _ranking(comparison, job.top),
         row=row,
         warnings=comparison.warnings,
         sentences=[*sentences, *estimates_sentence(best), *mtbf_sentence(best)],
@@ -63,13 +59,19 @@ def fit_command(job: Job, level: float | None, forecaster: str | None) -> Output
     )
 
 
-def _ranking(comparison: Comparison, top: int) -> pd.DataFrame:
+def _ranking(comparison: Comparison, top: int | None) -> pd.DataFrame:
+    """The `top` fits. By default ten, and the best of each other hazard that was named."""
+    leaders = {fit.hazard: place for place, fit in reversed([*enumerate(comparison)])}
+    named = leaders.values() if comparison.options.get("hazards") and not top else ()
+    places = sorted({*range(min(top or 10, len(comparison))), *named})
+    fits, scores = zip(*((comparison.fits[k], comparison.scores[k]) for k in places), strict=True)
     known = [name for name, item in available("measures").items() if isinstance(item, Measure)]
     wanted = [comparison.rank_by if name == "aicc" else name for name in _SHOWN_MEASURES]
     if comparison.rank_by not in known:
         wanted = list(_SHOWN_MEASURES)
     measures = [name for name in dict.fromkeys(wanted) if name in known]
-    table = comparison.table(top, measures).rename_axis("#")
+    table = replace(comparison, fits=fits, scores=scores).table(None, measures)
+    table = table.set_axis([place + 1 for place in places]).rename_axis("#")
     table["covariates"] = table["covariates"].replace("", "none")
     covariates = ["covariates"] if comparison.data.covariates else ["family"]
     table = table[["hazard", *covariates, "status", "score", *measures, "remaining"]]

@@ -38,13 +38,21 @@ def _predict(
     try:
         return cr.predict(comparison, forecaster, effort=effort)
     except cr.InputError as error:
-        raise cr.PluginError(f"on {about}: {error.__cause__ or error}") from error
+        own = error.__cause__ if isinstance(error.__cause__, cr.PluginError) else error
+        raise cr.PluginError(f"on {about}: {own}") from error
 
 
 def _figures(future: cr.Predictive) -> NDArray[np.float64]:
     """The estimate and the limits of the failures in a quarter as long again, and as long again."""
     totals = [future.failures(share * future.data.end) for share in (1.25, 2)]
     return np.array([[x.estimate, x.lower, x.upper] for x in totals])
+
+
+def _erratic(forecaster: cr.Forecaster) -> str | None:
+    """Why two of its predictions cannot be compared, if they cannot."""
+    sample, comparison = _regular()[0]
+    first, second = (_predict(forecaster, comparison, sample.about) for _ in range(2))
+    return None if np.array_equal(first.rates, second.rates) else "it is not repeatable"
 
 
 def runs(forecaster: cr.Forecaster) -> None:
@@ -62,7 +70,7 @@ def runs(forecaster: cr.Forecaster) -> None:
         _figures(future)
 
 
-def plans(forecaster: cr.Forecaster) -> None:
+def plans(forecaster: cr.Forecaster) -> str | None:
     """It takes every form of effort. It may ignore it, but more must not find less."""
     _, comparison = _comparisons()[0]
     seen = comparison.data.covariates
@@ -70,6 +78,8 @@ def plans(forecaster: cr.Forecaster) -> None:
     name = next(iter(seen))
     for effort in ("constant", "linear", {name: [*low[name], *high[name], 0.0]}):
         _predict(forecaster, comparison, f"the effort {effort}", effort)
+    if why := _erratic(forecaster):
+        return why
     little, much = (
         _predict(forecaster, comparison, f"the effort {effort}", effort)
         .failures(comparison.data.end + comparison.data.step)
@@ -81,6 +91,7 @@ def plans(forecaster: cr.Forecaster) -> None:
             f"it expects {little:.3g} failures from little effort and {much:.3g} from much, where "
             "effort clearly finds them. Check the sign of its effect."
         )
+    return None
 
 
 def repeatable(forecaster: cr.Forecaster) -> None:
@@ -114,8 +125,10 @@ def units(forecaster: cr.Forecaster) -> None:
             )
 
 
-def causal(forecaster: cr.Forecaster) -> None:
+def causal(forecaster: cr.Forecaster) -> str | None:
     """Having been shown the later rows, as in a backtest, changes no forecast from before them."""
+    if why := _erratic(forecaster):
+        return why
     sample = _samples.regular()[1]
     whole = cr.Counts(sample.data.counts + 1, name="unseen")  # by the other checks
     early = _compare(sample, whole.first(whole.n // 2))
@@ -126,6 +139,7 @@ def causal(forecaster: cr.Forecaster) -> None:
             "its forecast from the first rows changed once it had seen the later ones, so a "
             "backtest would flatter it. Keep nothing between calls."
         )
+    return None
 
 
 def scale(forecaster: cr.Forecaster) -> None:

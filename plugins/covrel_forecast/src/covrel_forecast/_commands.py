@@ -164,11 +164,11 @@ def backtest_command(job: Job, future: str | None, **settings: Any) -> Output:
 
 def _scores(found: Backtest | PooledBacktest) -> Output:
     table = found.table()
-    coverage = [f"{x:.0%}" for x in table["coverage"]]
+    shown = table.set_index("forecaster").assign(coverage=[f"{x:.0%}" for x in table["coverage"]])
     return Output(
         table,
         found.to_dict(),
-        shown=table.set_index("forecaster").assign(coverage=coverage),
+        shown=shown.rename(columns={"interval_score": "interval score"}),
         sentences=found.sentences,
         doubts=found.doubts,
         result=found,

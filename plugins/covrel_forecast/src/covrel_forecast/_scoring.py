@@ -92,6 +92,9 @@ def pooled_verdict(
         text = f"Series by series, {name} had a lower error than {listed(wins)}."
         yield Statement("backtest.wins", text)
     yield from _compared(table, int(own["series"]), level, effort, covariates)
+    if "calibrated" in table.index:
+        text = "calibrated was trained on public series, so on those its scores flatter it."
+        yield Statement("backtest.rough", text, "doubt")
     if own["series"] < _ENOUGH_SERIES:
         text = f"With under {_ENOUGH_SERIES} series, small differences in these scores are chance."
         yield Statement("backtest.rough", text, "doubt")

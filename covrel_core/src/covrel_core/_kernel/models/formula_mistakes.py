@@ -18,7 +18,7 @@ _FIXES = {
     "math": "uses the math module{where}, which takes no arrays and cannot be differentiated. "
     "Use np.exp, np.log and the like, after " + _IMPORT,
     "scipy": "uses scipy{where}, which cannot be differentiated. Take the function from "
-    "covrel_core.special, autograd.scipy.special or autograd.scipy.stats",
+    "covrel_core.special, or if it is not there, from autograd.scipy.special or .stats",
     "branch": "branches on an array{where}. Write np.where(condition, a, b) in place of `if`, and "
     "np.minimum or np.maximum in place of min or max",
     "single": "needs a single number{where}, but is given arrays. Leave out float(), int() and "
@@ -49,9 +49,15 @@ def explained(traced: bool = False) -> Iterator[None]:
         raise PluginError(f"its formula {_mistake(error, traced)}.") from error
 
 
-def _mistake(error: Exception, traced: bool) -> str:
-    where, library, text, entry = "", None, str(error), error.__traceback__
-    while entry:  # down to the author's innermost line, and the library that it called
+def raised(error: Exception) -> str:
+    kind, text = type(error).__name__, str(error).rstrip(".")
+    return f"raised {kind}{_origin(error)[0]}: {text}. Mend that line"
+
+
+def _origin(error: Exception) -> tuple[str, str | None]:
+    """The author's innermost line, and the library that it called."""
+    where, library, entry = "", None, error.__traceback__
+    while entry:
         package = str(entry.tb_frame.f_globals.get("__name__")).split(".")[0]
         if package not in _LIBRARIES:
             where = f" ({Path(entry.tb_frame.f_code.co_filename).name}, line {entry.tb_lineno})"
@@ -59,13 +65,16 @@ def _mistake(error: Exception, traced: bool) -> str:
         elif package == "scipy" and where:
             library = library or "scipy"
         entry = entry.tb_next
+    return where, library
+
+
+def _mistake(error: Exception, traced: bool) -> str:
+    (where, library), text = _origin(error), str(error)
     mistake = "underived" if isinstance(error, NotImplementedError) and "VJP" in text else None
     if isinstance(error, TypeError | ValueError):
         betrayed = next((name for sign, name in _SIGNS.items() if sign in text), None)
         mistake = library if library == "math" or (library and traced) else betrayed
-    if mistake or traced:
-        return _FIXES[mistake or "other"].format(where=where)
-    return f"raised {type(error).__name__}{where}: {text.rstrip('.')}. Mend that line"
+    return _FIXES[mistake or "other"].format(where=where) if mistake or traced else raised(error)
 
 
 def _library_called(entry: TracebackType) -> str | None:

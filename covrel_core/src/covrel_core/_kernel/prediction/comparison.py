@@ -13,6 +13,7 @@ import numpy as np
 from ...text import as_html
 from ..data.series import Data
 from ..errors import InputError, PluginError
+from ..models.formula_mistakes import raised
 from ..plugins.registry import available, find, owner
 from ..results import on_demand
 from ..results.effort import Effort
@@ -261,11 +262,11 @@ def predict(
         with np.errstate(all="ignore"):
             future = chosen.function(comparison, effort)
         if not isinstance(future, Predictive):
-            raise PluginError(f"It must return a Predictive, not {type(future).__name__}.")
+            raise PluginError(f"Return Predictive(data, rates), not {type(future).__name__}.")
     except Exception as error:
         if type(error) is InputError:
             raise
-        why = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
+        why = error if isinstance(error, PluginError) else f"It {raised(error)}."
         text = f"Forecaster '{chosen.name}' of plugin {owner(chosen)} failed. {why}"
         raise PluginError(text) from error
     statements = stated(future.statements, "plugin.text", "doubt")
@@ -289,11 +290,5 @@ def _measured(fit: Fit, name: str, known: Mapping[str, Measure]) -> float | None
 
 def describe_data(data: Data) -> dict[str, Any]:
     """The `data` entry of every JSON output."""
-    return {
-        "name": data.name,
-        "kind": data.kind,
-        "n": data.n,
-        "failures": data.failures,
-        "covariates": list(data.covariates),
-        "unit": data.clock.unit,
-    }
+    plain = {name: getattr(data, name) for name in ("name", "kind", "n", "failures")}
+    return plain | {"covariates": list(data.covariates), "unit": data.clock.unit}

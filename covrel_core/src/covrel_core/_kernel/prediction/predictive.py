@@ -74,10 +74,13 @@ class Predictive:
     def __post_init__(self) -> None:
         grid, rates = self.grid(self.data), np.atleast_2d(np.asarray(self.rates, float))
         given = grid if self.times is None else np.asarray(self.times, float)
-        if rates.shape[1:] not in ((1,), (len(given) - 1,)) or not (np.diff(given) > 0).all():
-            raise PluginError("Give rates as path × stretch, for the stretches of rising times.")
-        if not (rates.size and 0 <= rates.min() <= rates.max() < math.inf and self.dispersion >= 1):
-            raise PluginError("Rates must be finite and 0 or more, and the dispersion 1 or more.")
+        if rates.shape[1:] not in ((1,), (len(given) - 1,)) or not rates.size:
+            wanted = f"(paths, {len(given) - 1}): a column for each stretch between the times"
+            raise PluginError(f"Its rates have the shape {rates.shape}. Give {wanted}.")
+        if (bad := rates[~(np.isfinite(rates) & (rates >= 0))]).size:
+            raise PluginError(f"One of its rates is {bad[0]:g}. Give finite ones, 0 or more.")
+        if not ((np.diff(given) > 0).all() and self.dispersion >= 1):
+            raise PluginError("Its times must rise, and its dispersion must be 1 or more.")
         times = np.union1d(grid, given[(given > grid[0]) & (given < math.inf)])
         stretch = np.searchsorted(given, times[:-1], "right").clip(1, rates.shape[1]) - 1
         if rates.shape[1] < len(stretch) or len(rates) < _PATHS:
@@ -143,11 +146,9 @@ class Predictive:
             met &= self.intensity(t) <= intensity
         if remaining is not None or share is not None:
             left = self._left.reshape(-1, *[1] * np.ndim(t))
-            allowed = ((self.found or self.data.failures) + np.nan_to_num(left)) * (
-                1 - (share or 0)
-            ) + 1e-9
-            allowed = np.minimum(allowed, np.inf if remaining is None else remaining)
-            met &= left - self._found_by(t) <= allowed
+            total = (self.found or self.data.failures) + np.nan_to_num(left)
+            most = np.inf if remaining is None else remaining
+            met &= left - self._found_by(t) <= np.minimum(total * (1 - (share or 0)) + 1e-9, most)
         return met
 
     def time_to(self, level: float = 0.9, **goals: float | None) -> Prediction:
@@ -237,6 +238,6 @@ def _summary(expected: Array, counts: Array, level: float) -> Prediction:
     """The middle path's expectation, within the central interval of the counts."""
     middle = len(expected) // 2
     estimate, ordered = float(np.partition(expected, middle)[middle]), np.sort(counts, axis=None)
-    lower, upper = (float(ordered[int(tail * (ordered.size - 1) + 0.5)]) for tail in _tails(level))
-    below, above = float(np.floor(estimate)), float(np.ceil(estimate))
-    return Prediction(estimate, min(lower, below), max(upper, above))
+    lower, upper = (ordered[int(tail * (ordered.size - 1) + 0.5)] for tail in _tails(level))
+    lower, upper = min(lower, np.floor(estimate)), max(upper, np.ceil(estimate))
+    return Prediction(estimate, float(lower), float(upper))
