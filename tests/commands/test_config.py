@@ -113,3 +113,10 @@ def test_programs_never_read_it():
     trend = cli.main.get_command(click.Context(cli.main), "trend")
     assert trend.make_context("trend", ["bugs.csv"]).params["first"] is None
     assert len(trend.run(cli.Job.open("bugs.csv")).table) == 8
+
+
+def test_the_report_answers_for_the_goal_of_the_status():
+    config(BASE + '[status]\nremaining = 2\nformat = "markdown"\n')
+    result = run("report", "-o", "report.html")
+    assert "--remaining 2" in said(result) and "--format" not in said(result)
+    assert "at most 2 defects" in Path("report.html").read_text("utf-8")

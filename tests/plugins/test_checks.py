@@ -65,8 +65,26 @@ def undescribed(fit, hours: float = 1.0):
     """A question."""
 
 
-def clashing(fit, top: Annotated[int, "Rows."] = 1):
-    """A question."""
+def forecaster(rate):
+    """`rate` gives the multiple of the mean rate so far."""
+
+    def function(comparison, effort):
+        data = comparison.data
+        return cr.Predictive(data, [[rate(data, effort) * data.failures / data.end]])
+
+    return cr.Forecaster("mine", function)
+
+
+def against_effort(data, effort):
+    return 1 / (1 + max(map(max, effort.values()))) if isinstance(effort, dict) else 1
+
+
+LONGEST = {}
+
+
+def remembering(data, effort):
+    LONGEST[data.name] = max(LONGEST.get(data.name, 0), data.end)
+    return LONGEST[data.name] / data.end
 
 
 def in_place(objective):
@@ -124,7 +142,18 @@ FAULTY = [
     ("maximises", estimator(lambda objective: cr.Search(objective.starts)), "short of"),
     ("repeatable", estimator(lambda o: cr.Search(o.starts + next(ticks) / 1e6)), "Seed any"),
     ("help", cr.Problem("mine", undescribed), "Annotated[float"),
-    ("help", cr.Problem("mine", clashing), "option named 'top'"),
+    ("runs", forecaster(lambda data, effort: data.count), "test_checks.py, line"),
+    ("runs", forecaster(lambda data, effort: -1), "0 or more"),
+    ("plans", forecaster(against_effort), "sign of its effect"),
+    ("repeatable", forecaster(lambda data, effort: next(ticks)), "Seed any"),
+    ("units", forecaster(lambda data, effort: data.step), "per unit of time"),
+    ("causal", forecaster(remembering), "Keep nothing"),
+    ("scale", forecaster(lambda data, effort: 100), "no totals"),
+    (
+        "accepts",
+        cr.Converter("mine", lambda source: source, lambda source: source.content[0] == 0),
+        "return False",
+    ),
     ("help", cr.Problem("mine", lambda fit: None), "no docstring"),
     ("answers", problem(lambda fit, hours: hours), "must return an Answer"),
     ("answers", problem(lambda fit, hours: fit.remaining / hours and cr.Answer([])), "DataFrame"),
@@ -167,6 +196,12 @@ def test_a_check_with_nothing_to_judge_by_says_so():
 
     (check,) = (check for check in checks(problem(never)) if check.name == "answers")
     assert "refused every input" in check()
+
+
+def test_a_forgotten_seed_is_not_taken_for_other_faults():
+    erratic = forecaster(lambda data, effort: 1 / (1 + next(ticks)))
+    others = [check() for check in checks(erratic) if check.name in ("plans", "causal")]
+    assert others == ["it is not repeatable"] * 2
 
 
 def test_a_name_finds_a_plugin_a_contribution_or_an_alias():

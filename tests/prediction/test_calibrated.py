@@ -150,6 +150,13 @@ def test_idle_time_is_no_evidence():
     assert "data.lull" not in codes(compared([*BUSY, 0, 0], idle=((10, 12),)).warnings)
 
 
+def test_a_slack_last_week_without_failures_is_a_pause():
+    def worked(last):
+        return ordinary(cr.Counts([*BUSY, 0], covariates={"hours": [70, 80] * 5 + [last]})).n
+
+    assert (worked(20), worked(60)) == (10, 11)
+
+
 def test_idle_time_leaves_the_clock_of_failure_times_and_parts_of_intervals():
     times = ordinary(cr.Times([1, 2, 7, 9], 12, idle=((3, 6), (10, 12))))
     assert (times.times.tolist(), times.end) == ([1, 2, 4, 6], 7)

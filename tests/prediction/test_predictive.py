@@ -96,8 +96,16 @@ def test_the_past_and_a_bad_level_are_refused():
 
 @pytest.mark.parametrize(
     ("function", "complaint"),
-    [(lambda *_: 3, "must return a Predictive, not int"), (lambda *_: 1 / 0, "ZeroDivisionError")],
+    [(lambda *_: 3, "Return Predictive.*, not int"), (lambda *_: 1 / 0, "ZeroDivisionError")],
 )
 def test_a_faulty_forecaster_is_named(function, complaint):
     with pytest.raises(cr.PluginError, match=f"Forecaster 'mine'.*{complaint}"):
         cr.predict(cr.compare(DATA, "exp"), cr.Forecaster("mine", function))
+
+
+def test_a_question_without_a_goal_or_with_many_ends_is_refused():
+    future = cr.Predictive(cr.Counts([3, 2, 1]), [[1.0]])
+    with pytest.raises(cr.InputError, match="Give a goal"):
+        future.time_to()
+    with pytest.raises(cr.InputError, match="one time"):
+        future.failures([4, 5])

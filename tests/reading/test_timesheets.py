@@ -135,3 +135,22 @@ def test_the_suggested_date_order_reaches_the_timesheet(joined):
 def test_a_timesheet_may_be_a_data_frame():
     sheet = pd.DataFrame({"Date": ["2025-01-06", "2025-01-13", "2025-01-20"], "Hours": [30, 35, 9]})
     assert cr.read("example:tracker", hours=sheet).covariates["Hours"].tolist() == [30, 35, 9]
+
+
+@pytest.mark.parametrize(
+    ("days", "weeks"), [([0, 3, 8, 18], 3), ([0, 3, 8, 17], 2), ([0, 5, 8, 18], 2)]
+)
+def test_a_week_is_complete_on_friday_if_weekends_bring_no_report(tmp_path, read, days, weeks):
+    (tmp_path / "hours.csv").write_text(wide(WEEKDAYS[:15]))
+    export = "ID,Created\n" + "".join(f"{n},{day(n)} 10:00\n" for n in days)
+    data = read(export, hours=tmp_path / "hours.csv")
+    assert data.n == weeks
+    assert ("data.part_period" in [note.code for note in data.notes]) == (weeks == 2)
+
+
+def test_hours_after_the_last_report_are_not_dropped_in_silence(tmp_path, read):
+    (tmp_path / "hours.csv").write_text(wide(WEEKDAYS[:15]))
+    export = "ID,Created\n" + "".join(f"{n},{day(n)} 10:00\n" for n in (0, 3, 8, 11))
+    notes = read(export, hours=tmp_path / "hours.csv").notes
+    (note,) = (note for note in notes if note.code == "data.part_period")
+    assert read(export, hours=tmp_path / "hours.csv", until=note.split()[-1].rstrip(".")).n == 3

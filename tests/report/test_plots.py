@@ -300,3 +300,13 @@ def test_plot_option_refuses_an_unknown_suffix(tmp_path):
 def test_plot_option_says_when_there_is_nothing_to_draw(tmp_path):
     with pytest.raises(cr.InputError, match="nothing that can be drawn"):
         cr.available("commands")["plot"].function(cr.Answer(None), str(tmp_path / "a.png"))
+
+
+def test_each_named_hazard_is_drawn_in_fonts_that_journals_take(tmp_path):
+    named = ["nb2", "gm", "dw2"]
+    comparison = cr.compare(cr.read("example:weekly"), named)
+    assert len({fit.hazard for fit in comparison.fits[:3]}) < 3
+    labels = plots.cumulative(comparison, ax=Figure().add_subplot()).get_legend_handles_labels()[1]
+    assert sorted(label.split()[0] for label in labels[1:]) == sorted(named)
+    run("trend", "example:weekly", "--plot", path := tmp_path / "plot.pdf")
+    assert b"/CIDFontType2" in path.read_bytes() and b"/Type3" not in path.read_bytes()

@@ -14,6 +14,7 @@ from ._arrays import Array
 _SPIKE = 6  # times any other stretch
 _LEAST_SPIKE = 20  # failures beyond that
 _SPIKE_WINDOW = 1 / 50  # of the time observed, for failure times
+_SLACK = 1 / 3  # of the usual effort
 _LULL = 6  # the failures that a silence must have missed, to be worth a question
 
 
@@ -63,7 +64,10 @@ def pauses(data: Data) -> list[tuple[float, float]]:
     """The start and end of each: those that the user named, and rows with no effort or failure."""
     spans = list(data.idle)
     if columns := effort_columns(data):
-        idle = ~np.any(list(columns.values()), axis=0) & (data.counts == 0)
+        shares = np.mean([x / np.median(x[x > 0]) for x in columns.values()], axis=0)
+        # Only at the end is a slack stretch taken for a pause: there it would pass for growth.
+        slack = np.logical_and.accumulate(((shares < _SLACK) & (data.counts == 0))[::-1])[::-1]
+        idle = slack | ((shares == 0) & (data.counts == 0))
         spans += zip(np.r_[0, data.times[:-1]][idle], data.times[idle], strict=True)
     merged: list[tuple[float, float]] = []
     for start, end in sorted((a, min(b, data.end)) for a, b in spans if a < data.end):
@@ -135,7 +139,7 @@ def about_pauses(data: Data) -> list[Statement]:
         return []
     named = [place(data, *span) for span in spans[:3]]
     named += [f"{len(spans) - 3:,} more"] * (len(spans) > 3)
-    return [Statement("data.idle", f"Nobody tested in {listed(named)}, so that time is left out.")]
+    return [Statement("data.idle", f"Testing paused in {listed(named)}, so that time is left out.")]
 
 
 def spike_check(data: Data) -> Statement | None:
@@ -184,6 +188,6 @@ def lull_check(data: Data) -> Statement | None:
     unit = "interval" if data.clock.unit == "time unit" and data.step == 1 else data.clock.unit
     text = (
         f"The last {counted(silence, unit)} had no failure, where about {amount(before)} came in "
-        "as long before. If nobody tested then, name that time with --idle."
+        "as long before. If testing paused then, name that time with --idle."
     )
     return Statement("data.lull", text, "warning")

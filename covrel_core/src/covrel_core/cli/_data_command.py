@@ -162,7 +162,8 @@ class DataCommand(click.Command):
         many = several or (request.by and not self._grouped)
         pool = self._pooled if many and folder and not kept else None
         if (many and not pool and (targets or not self._prints)) or (request.by and kept):
-            raise InputError("A file holds one data set's results. Give one DATA, without --by.")
+            remedy = "their folder" if self._pooled and not kept else "one DATA, without --by"
+            raise InputError(f"A file holds one result. Give {remedy}.")
         workers = click.get_current_context().meta.get("covrel.executor", contextlib.nullcontext)
         with workers() as executor, progress_line() as progress:
             if many:

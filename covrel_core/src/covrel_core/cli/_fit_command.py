@@ -89,11 +89,7 @@ def _with_parameters(comparison: Comparison) -> pd.DataFrame:
     table = comparison.table(intervals=True)
     on_demand.prepare(comparison.fits, "errors")
     rows = [
-        {
-            f"{name}_{key}": row[key]
-            for name, row in fit.parameters.items()
-            for key in ("estimate", "se")
-        }
+        {f"{name}_{k}": row[k] for name, row in fit.parameters.items() for k in ("estimate", "se")}
         for fit in comparison.fits
     ]
     return table.join(pd.DataFrame(rows, index=table.index, dtype=float))

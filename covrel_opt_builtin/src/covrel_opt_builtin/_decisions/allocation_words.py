@@ -94,10 +94,22 @@ def _unspent(advice: Advice) -> str:
             why = "each activity that helps is at its cap (--caps; by default the most observed)"
         else:
             why = "the model expects more effort to find nothing more"
-        parts.append(f"The other {number(left)} would buy nothing: {why}.")
+        use = (
+            f"is free for {listed(others)}"
+            if (others := _unplanned(advice))
+            else "would buy nothing"
+        )
+        parts.append(f"The other {number(left)} {use}: {why}.")
     if advice.future is None and advice.nearly_all < 0.8 * advice.spent:
         parts.append(f"A budget of {number(advice.nearly_all)} already buys 99% of the gain.")
     return " ".join(parts)
+
+
+def _unplanned(advice: Advice) -> list[str]:
+    """The covariates that the mix's model lacks. A prediction takes them to go on as they were."""
+    given = advice.activities
+    absent = [x for x in given.fit.data.covariates if x not in (*given.names, *given.fixed)]
+    return absent if advice.future else []
 
 
 def _gains(advice: Advice) -> str:
@@ -111,7 +123,8 @@ def _gains(advice: Advice) -> str:
         verb = "gains" if gain > 0 else "loses"
         return f"{number(other, 3)} (this plan {verb} {number(abs(gain), 3)})"
 
-    zero = f"Zero effort would find {against(advice.zero_effort)}."
+    on = f" on {listed(advice.activities.names)}" if _unplanned(advice) else ""
+    zero = f"Zero effort{on} would find {against(advice.zero_effort)}."
     if advice.last_mix is None:
         return f"{zero} The last interval had no effort, so there is no mix to compare with."
     return (
@@ -127,7 +140,12 @@ def _passed_over(advice: Advice) -> str:
         parts.append(
             f"Nothing goes to {listed(idle)}{more}: in the data, more of it found no more."
         )
-    if absent := [x for x in fit.data.covariates if x not in (*fit.covariates, *given.fixed)]:
+    if others := _unplanned(advice):
+        parts.append(
+            f"The data show no clear effect of {listed(others)}, which is no proof of none. The "
+            "figures take them to go on as they were."
+        )
+    elif absent := [x for x in fit.data.covariates if x not in (*fit.covariates, *given.fixed)]:
         parts.append(f"The model leaves out {listed(absent)}, so the plan does too{more}.")
     if held := [f"{x} = {number(v)}" for x, v in given.fixed.items() if x in fit.covariates]:
         parts.append(f"Held fixed, at no cost: {listed(held)}.")
@@ -157,7 +175,8 @@ def _order(advice: Advice) -> Iterator[Statement]:
         text = f"{tally} That order is not sure, but this budget fills them all."
         yield Statement("allocation.detail", text)
     else:
-        yield Statement("allocation.unsure", f"This advice is not sure. {tally}", "warning")
+        text = f"This advice is not sure, and is little reason to change your mix. {tally}"
+        yield Statement("allocation.unsure", text, "warning")
 
 
 def _basis(advice: Advice) -> str:

@@ -74,11 +74,11 @@ class PredictedTiming:
         if t < self.data.end:
             return None, None, None
         future, goals = self.future, self.goals
-        chance = future.holds(t, mission=goals.mission, **goals.targets).mean()
+        held = future.holds(t, mission=goals.mission, **goals.targets) if goals.targets else None
         return (
             float(future.reliability(goals.mission, t).mean()),
             float(np.median(future.intensity(t))),
-            float(chance) if goals.targets else None,
+            None if held is None else float(held.mean()),
         )
 
     def statements(self, time: float) -> list[Statement]:

@@ -15,6 +15,10 @@ from covrel_core.cli import NAMES, NUMBERS, main
 # A file that merely lies in the folder must not send the data to another machine.
 _ONLY_TYPED = ("scheduler", "config", "help")
 
+# The report opens on the status, and must answer for the same goal.
+_BUILDS_ON = {"report": "status"}
+_OF_ITS_OWN_OUTPUT = ("format", "plot", "top", "by", "save")
+
 
 class Setting(NamedTuple):
     """An option with its value, as the parser of the command line would have it."""
@@ -59,7 +63,9 @@ def settings_for(ctx: click.Context, path: str, content: Mapping[str, object]) -
         _check_keys(f"{path}, [{name}]", table, [*dict(_options(ctx, commands[name]))])
     word = ctx.parent.info_name if ctx.parent and ctx.parent.parent else ctx.command.name
     found = {}
-    for key, value in [*top.items(), *tables.get(str(word), {}).items()]:
+    base, own = (tables.get(str(name), {}) for name in (_BUILDS_ON.get(str(word)), word))
+    inherited = [(key, value) for key, value in base.items() if key not in _OF_ITS_OWN_OUTPUT]
+    for key, value in [*top.items(), *inherited, *own.items()]:
         if option := options.get(_folded(key)):
             try:
                 found[option.name] = Setting(option, _as_typed(option, key, value, path))

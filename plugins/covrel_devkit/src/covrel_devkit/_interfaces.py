@@ -32,7 +32,7 @@ def problem_help(problem: cr.Problem) -> None:
     if not inspect.getdoc(problem.function):
         raise cr.PluginError("its function has no docstring, which --help shows. Add one.")
     command = data_command(problem.name, options=_described(problem.function))(lambda job: None)
-    command.get_help(click.Context(command))  # refuses an input named like a shared option
+    command.get_help(click.Context(command))
 
 
 def _guesses(problem: cr.Problem, fit: cr.Fit, size: float) -> Iterator[dict[str, Any]]:

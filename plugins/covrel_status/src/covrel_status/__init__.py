@@ -4,10 +4,11 @@ import click
 from covrel_core import hookimpl
 
 from ._command import status_command
+from ._many_projects import status_table
 from ._result import Status
 from ._status import status
 
-__all__ = ["Status", "status"]
+__all__ = ["Status", "status", "status_table"]
 
 
 @hookimpl

@@ -9,6 +9,7 @@ from covrel_core import Statement
 from covrel_core.cli import Job, Output, data_command, options_for
 from covrel_opt_builtin import release
 
+from ._calendar import week_of
 from ._gate import UNMET, require_target, verdict
 from ._groups import status_by_group
 from ._screen import fitted
@@ -29,6 +30,7 @@ _OPTIONS = [
 ]
 _MORE = "More: covrel report on the same data has the pictures and every doubt."
 _DATES = " --start DATE gives dates."
+_UNIT_AND_DATES = " For dates: --time-unit, --start."
 
 
 @data_command("status", options=_OPTIONS, grouped=status_by_group, brief=True)
@@ -41,8 +43,9 @@ def status_command(job: Job, check: bool, **asked: Any) -> Output:
     require_target(check, asked)
     # One of many data sets is given no progress line, and its row has no place for the history.
     found = status(job.comparison, history=job.progress is not None, **asked)
-    undated = job.data.kind == "counts" and job.data.clock.origin is None
-    lines = [*found.sentences, Statement("run.more", _MORE + _DATES * undated)]
+    clock = job.data.clock
+    dates = "" if clock.origin else _DATES if week_of(job.data) else _UNIT_AND_DATES
+    lines = [*found.sentences, Statement("run.more", _MORE + dates)]
     if check:
         last = max(k for k, line in enumerate(lines) if line.topic == "release")
         lines.insert(last + 1, verdict(found))

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
-from covrel_core import Statement
+from covrel_core import Data, Statement
 
+from ._calendar import duration, week_of
 from ._result import Status
 
 _ONE_MODEL = "These figures rest on one model alone, so their ranges are too narrow."
@@ -28,6 +30,9 @@ _PLAIN = {
     "fit.passed_over": "The model that fits best cannot answer this, so another does.",
 }
 _TOO_FINE = ("fit.unclear_effect", "fit.uneven", "forecast.steps")
+# Notes elsewhere, but here they change what a line means.
+_WORTH_A_DOUBT = ("fit.own_figures", "data.part_period", "data.renumbered")
+_LONGEST_RELEASE = 3 * 52  # weeks
 _GRAVEST_FIRST = ("data", "backtest", "fit", "remaining", "release", "forecast")
 
 
@@ -39,9 +44,9 @@ def doubts_of(status: Status) -> list[Statement]:
         skipped += ["remaining.borrowed", "release.not_falling"]
     if status._borrowed:  # no date is offered as such
         skipped.append("release.far_ahead")
-    found = [*_about_the_record(status)]
+    found = [*_about_the_span(status.data), *_about_the_record(status)]
     for x in status._said:
-        if x.code not in skipped and (x.severity != "note" or x.code == "fit.own_figures"):
+        if x.code not in skipped and (x.severity != "note" or x.code in _WORTH_A_DOUBT):
             text = _no_growth(status) if x.code == "growth.none" else _PLAIN.get(x.code, x)
             found.append(Statement(x.code, text, "doubt" if x.severity == "note" else x.severity))
     return sorted(dict.fromkeys(found), key=_gravity)
@@ -57,6 +62,15 @@ def _no_growth(status: Status) -> str:
         "Over the whole test, defects are not clearly slowing down. So what remains, and any "
         f"date, rest on {basis}, not on these data. Test on, and promise no date yet."
     )
+
+
+def _about_the_span(data: Data) -> Iterator[Statement]:
+    if data.lifetimes is not None and data.end > _LONGEST_RELEASE * (week_of(data) or math.inf):
+        text = (
+            f"These reports span {duration(data, data.end)}, but the total and the dates assume "
+            "one release. Keep to one with --since or --where."
+        )
+        yield Statement("data.long_span", text, "warning")
 
 
 def _about_the_record(status: Status) -> Iterator[Statement]:

@@ -14,6 +14,7 @@ from covrel_core.text import counted, level_name, listed, percent
 
 from ._calendar import duration, last_day, when
 from ._gate import UNMET, require_target
+from ._many_projects import stacked
 from ._status import goal_assumed, status
 from ._wording import day_asked, goal, ranged
 
@@ -43,8 +44,6 @@ class _Row:
 
 
 def status_by_group(groups: Groups, check: bool, **asked: Any) -> Output:
-    import pandas as pd
-
     if not groups.jobs:
         raise next(iter(groups.errors.values()))
     require_target(check, asked)
@@ -63,7 +62,7 @@ def status_by_group(groups: Groups, check: bool, **asked: Any) -> Output:
     empty = [name for name, x in unread.items() if isinstance(x, NoFailuresError)]
     errors |= {name: x for name, x in unread.items() if name not in empty}
     rows = dict(sorted(rows.items(), key=lambda x: (x[0] == pool, _rank(x[1]))))
-    table = pd.DataFrame([x.figures for x in rows.values()], pd.Index(rows, name="name"))
+    table = stacked({name: x.figures for name, x in rows.items()} | errors | unread)
     values = {
         "by": groups.by,
         "results": [{"name": name, **x.values} for name, x in rows.items()],
@@ -132,7 +131,7 @@ def _analysed(
     about = goal(found, goal_assumed(asked)), ahead, day_asked(found), found._borrowed
     unknown_states = any(x.code == "data.states" for x in found._said)
     grave = [x for x in found.warnings if x.code not in ("growth.none", "release.far_ahead")]
-    return _Row(found._row(), found.to_dict(), cells, *about, unknown_states, grave)
+    return _Row(found._record(), found.to_dict(), cells, *about, unknown_states, grave)
 
 
 def _rank(row: _Row) -> tuple[float, float]:
@@ -160,6 +159,8 @@ def _legend(
     rest += f" {len(empty):,} had no defect." * bool(empty)
     yield Statement("data.found", f"Of {size}, the most still to find come first.{rest}")
     own = "" if all(x.goal == first.goal for x in rows) else " Give --mission: it differs by group."
+    if first.values["release"]["targets"].keys() - {"share"}:
+        own += " That is for each row alone: the whole is further from it."
     yield Statement("release.goal", first.goal + own)
     ahead = first.ahead if all(x.ahead == first.ahead for x in rows) else "each group's own horizon"
     text = f"Next is {ahead}. In brackets, {level_name(level)} ranges."

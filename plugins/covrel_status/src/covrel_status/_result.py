@@ -79,7 +79,13 @@ class Status:
         """The main figures as one row, so that those of many projects can be stacked."""
         import pandas as pd
 
-        return pd.DataFrame([self._row()], index=pd.Index([self.data.name], name="name"))
+        return pd.DataFrame([self._record()], index=pd.Index([self.data.name], name="name"))
+
+    def _record(self) -> dict[str, Any]:
+        """The row with what a table for people would mark or say beside it."""
+        best, doubts = self.comparison.fits[0], (*self.warnings, *self.doubts)
+        model = None if best.status == "failed" else best.label
+        return self._row() | {"model": model, "doubts": " ".join(x.code for x in doubts)}
 
     def _row(self) -> dict[str, Any]:
         row = {"as_of": self._as_of, "found": self.data.failures, "growth": self.growth}

@@ -58,7 +58,8 @@ def status(
     if not isinstance(source, Comparison):
         if not isinstance(source, Data):
             raise InputError(
-                "Give data or a Comparison. Pass a file or DataFrame to covrel_core.read first."
+                "Give data or a Comparison. Pass a file or DataFrame to covrel_core.read first, "
+                "and many projects to status_table."
             )
         source = compare(source, executor=executor, progress=progress)
     data, assumed = source.data, goal_assumed(goals)

@@ -16,6 +16,7 @@ from ._history import Earlier
 from ._result import Status
 
 _REASONS = 3  # for leaving rows out, that are named
+_UNLIKELY = 1 / 3
 _OF_THE_BACKLOG = {
     "data.closing_dates": " The last change stands in for closing, so bulk edits skew this.",
     "data.states": " Unknown states count as open.",
@@ -36,8 +37,7 @@ def sentences(status: Status, growth: Growth, goal_assumed: bool) -> Iterator[St
     yield Statement("release.goal", goal(status, goal_assumed))
     yield Statement("release.date", _dates(status))
     if (chance := status.release["chance"]) is not None:
-        text = f"Chance that the goal holds {day_asked(status)}: {percent(chance)}."
-        yield Statement("release.chance", text)
+        yield Statement("release.chance", _chance(status, chance))
     if status.backlog:
         yield from _backlog(status, status.backlog)
     if status.change:
@@ -146,6 +146,13 @@ def day_asked(status: Status) -> str:
     return f"{'on' if data.clock.origin else 'at'} {stamp(data, planned['time'])}"
 
 
+def _chance(status: Status, chance: float) -> str:
+    rough = "at a guess, " * status._borrowed
+    verdict = "Do not count on it" if chance > _UNLIKELY else "That is unlikely"
+    verdict = f" {verdict}." * bool(status.release["planned"] and not status.passed)
+    return f"Chance that the goal holds {day_asked(status)}: {rough}{percent(chance)}.{verdict}"
+
+
 def _dates(status: Status) -> str:
     data, release = status.data, status.release
     likely, safe = release["time"], release["upper"]
@@ -205,6 +212,8 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
 def _change(status: Status, then: Earlier) -> Iterator[Statement]:
     data, expected = status.data, then.expected
     surprise = "" if then.held else f", unusually {'many' if then.came > expected.upper else 'few'}"
+    if any(start < then.end and then.time < stop for start, stop in data.idle):
+        surprise = ", while testing paused"
     text = f"{then.came:,} came{surprise}. We would have expected {_limits(expected)}."
     stretch = duration(data, then.end - then.time)
     yield Statement("forecast.change", f"Last {stretch.removeprefix('1 ')}: {text}")

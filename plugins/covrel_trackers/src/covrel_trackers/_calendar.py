@@ -39,6 +39,10 @@ def day_of(when: np.datetime64) -> str:
     return str(when.astype("datetime64[D]"))
 
 
+def workdays(start: np.datetime64, end: np.datetime64) -> bool:
+    return bool(np.busday_count(start.astype("datetime64[D]"), end.astype("datetime64[D]")) > 0)
+
+
 def readable_dates(table: Table, column: str) -> Moments:
     """A column's dates, with NaT for each cell that holds none."""
     moments = np.full(len(table), NEVER)

@@ -21,7 +21,7 @@ from covrel_core import (
 from numpy.typing import NDArray
 
 from . import _calendar, _covariates, _odd_dates
-from ._calendar import DAY, Moments, Periods, day_of
+from ._calendar import DAY, Moments, Periods, day_of, workdays
 from ._closing import Closings
 from ._export import Export, export_of
 from ._selection import Selection
@@ -29,6 +29,7 @@ from ._timesheet import Timesheet
 from ._wording import several
 
 NAME = "tracker"
+_ON_WEEKDAYS = 0.95  # of the reports
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,9 @@ def read_tracker(
     data: Data
     if periods:
         seen = latest + rest_of_day if end is None else end
-        data = _counts(reports, periods, start, seen, sheet)
+        if sheet and end is None:
+            seen = _with_weekend(seen, reports.moments, periods)
+        data = _counts(reports, periods, start, seen, sheet, open_end=end is None)
         how = f"counted per {periods.unit} from {data.clock.origin:%Y-%m-%d}"
         how += (
             f"; hours of {', '.join(data.covariates) or 'none'} from {sheet.name}" if sheet else ""
@@ -121,6 +124,14 @@ def read_tracker(
 
 
 _ROLES = {"created": "date found", "resolved": "date closed", "changed": "date of the last change"}
+
+
+def _with_weekend(seen: np.datetime64, moments: Moments, periods: Periods) -> np.datetime64:
+    """Where weekends bring next to no report, a week is complete on its Friday."""
+    last = seen - 1
+    end, days = periods.start(periods.at(last) + 1), moments.astype("datetime64[D]")
+    rest = np.is_busday(days).mean() > _ON_WEEKDAYS and not workdays(last + DAY, end)
+    return end if rest and periods.unit == "week" else seen
 
 
 def _quiet(data: Data) -> bool:
@@ -189,8 +200,9 @@ def _covered(
     if outside.any() or cut:
         text = (
             f"{sheet.name} covers the {periods.unit}s from {day_of(start)} to {day_of(stop - DAY)} "
-            f"only. The rest is left out, with {several(int(outside.sum()), 'report')}. To use it, "
-            "add its hours, with rows of 0 for days without testing."
+            f"only: its rows run from {day_of(sheet.days.min())} to {day_of(sheet.days.max())}. "
+            f"The rest is left out, with {several(int(outside.sum()), 'report')}. To use it, "
+            "add its hours, with rows of 0 for weekdays without testing."
         )
         severity: Literal["warning", "doubt"] = "warning" if outside.any() else "doubt"
         selection.table.notes.append(Statement("data.hours", text, severity))
@@ -203,10 +215,13 @@ def _counts(
     start: np.datetime64 | None,
     end: np.datetime64,
     sheet: Timesheet | None,
+    open_end: bool,
 ) -> Counts:
     name = reports.table.name
     counts, first, notes = _calendar.count_by_period(name, reports.moments, periods, start, end)
     hours, about_hours = sheet.joined(periods, first, counts) if sheet else ({}, [])
+    if sheet and open_end and periods.at(reports.moments[-1]) < first + len(counts):
+        notes += sheet.beyond(periods, first + len(counts))
     return Counts(
         counts,
         covariates=hours,

@@ -11,7 +11,7 @@ from covrel_core import InputError, Statement, Table
 from covrel_core.text import listed
 from numpy.typing import NDArray
 
-from ._calendar import DAY, Moments, Periods, Unit, day_of
+from ._calendar import DAY, Moments, Periods, Unit, day_of, workdays
 from ._columns import cells, named
 from ._vocabulary import plain
 from ._wording import several, shown
@@ -79,8 +79,8 @@ class Timesheet:
         end = self.row_periods.start(self.row_periods.at(self.days.max()) + 1)
         lower, upper = periods.at(first), periods.at(end - DAY) + 1
         # Testing may begin in mid-week; but then no report comes before it.
-        lower += _workdays(periods.start(lower), first) and bool(moments.min() < first)
-        upper -= _workdays(end, periods.start(upper))
+        lower += workdays(periods.start(lower), first) and bool(moments.min() < first)
+        upper -= workdays(end, periods.start(upper))
         start, stop = periods.start(lower), periods.start(upper)
         if not ((moments >= start) & (moments < stop)).any():
             raise InputError(
@@ -89,6 +89,17 @@ class Timesheet:
                 f"{periods.unit} with a report. Give the timesheet of the same dates."
             )
         return start, stop
+
+    def beyond(self, periods: Periods, unfinished: int) -> list[Statement]:
+        """A note if testing went on after the last period that the export is known to cover."""
+        if (last := periods.at(self.days.max())) < unfinished:
+            return []
+        text = (
+            f"No report came from {day_of(periods.start(unfinished))} on, so the hours since then "
+            f"are left out. If the export covers that time, give --until "
+            f"{day_of(periods.start(last + 1) - DAY)}."
+        )
+        return [Statement("data.part_period", text)]
 
     def joined(
         self, periods: Periods, first: int, counts: NDArray[np.int64]
@@ -117,10 +128,6 @@ class Timesheet:
             text = f"Left out, with no hours in these {unit}s: {listed(idle)}."
             notes.append(Statement("data.covariates", text))
         return {name: hours for name, hours in sums.items() if name not in idle}, notes
-
-
-def _workdays(start: np.datetime64, end: np.datetime64) -> bool:
-    return bool(np.busday_count(start.astype("datetime64[D]"), end.astype("datetime64[D]")) > 0)
 
 
 def _row_periods(table: Table, column: str, days: Moments) -> tuple[Moments, Periods]:

@@ -18,7 +18,7 @@ _FIXES = {
     "math": "uses the math module{where}, which takes no arrays and cannot be differentiated. "
     "Use np.exp, np.log and the like, after " + _IMPORT,
     "scipy": "uses scipy{where}, which cannot be differentiated. Take the function from "
-    "covrel_core.special, or if it is not there, from autograd.scipy.special or .stats",
+    "covrel_core.special, or failing that autograd.scipy.special or autograd.scipy.stats",
     "branch": "branches on an array{where}. Write np.where(condition, a, b) in place of `if`, and "
     "np.minimum or np.maximum in place of min or max",
     "single": "needs a single number{where}, but is given arrays. Leave out float(), int() and "

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from ...text import as_html
-from ..data.series import Data
+from ..data.series import Array, Data
 from ..errors import InputError, PluginError
 from ..models.formula_mistakes import raised
 from ..plugins.registry import available, find, owner
@@ -65,12 +65,10 @@ class Comparison:
     @property
     def best(self) -> Fit:
         """The recommended fit. Raises `InputError` if every fit failed."""
-        if self.fits[0].status == "failed":
-            fit = self.fits[0]
-            raise InputError(
-                f"No model could be fitted to {self.data.name}. For {fit.label}: {fit.reason}."
-            )
-        return self.fits[0]
+        if (fit := self.fits[0]).status == "failed":
+            why = f"For {fit.label}: {fit.reason}."
+            raise InputError(f"No model could be fitted to {self.data.name}. {why}")
+        return fit
 
     @property
     def warnings(self) -> list[Statement]:
@@ -115,13 +113,8 @@ class Comparison:
         Their AIC or their AICc is at most 4 above its own.
         """
         fit = fit or self.best
-        limits = [value + _CLOSE for value in _criteria(fit)]
-        return [
-            other
-            for other in self.fits
-            if other is not fit
-            and any(x <= y < math.inf for x, y in zip(_criteria(other), limits, strict=True))
-        ]
+        most = _criteria(fit) + _CLOSE
+        return [x for x in self if x is not fit and (_criteria(x) <= most).any()]
 
     def ranked(
         self,
@@ -134,9 +127,7 @@ class Comparison:
             on_demand.prepare(self.fits, "holdout")
         fits, scores = rank(self.fits, ranking, used)
         options = {**self.options, "rank_by": ranking.name, "weights": dict(weights or {}) or None}
-        return replace(
-            self, fits=tuple(fits), scores=tuple(scores), rank_by=ranking.name, options=options
-        )
+        return Comparison(self.data, tuple(fits), tuple(scores), ranking.name, options, self.notes)
 
     def table(
         self,
@@ -236,7 +227,8 @@ class Comparison:
     def _repr_html_(self) -> str:
         words = [*self.warnings, *self.sentences, *self.doubts]
         shown = ["hazard", "covariates", "status", "score", "llf", self.rank_by, "bic", "psse"]
-        return as_html(words, self.table(10).filter([*dict.fromkeys(shown), "remaining"]))
+        table = self.table(10).rename(columns={"remaining": "own remaining"})
+        return as_html(words, table.filter([*dict.fromkeys(shown), "own remaining"]))
 
 
 def predict(
@@ -267,14 +259,14 @@ def predict(
         if type(error) is InputError:
             raise
         why = error if isinstance(error, PluginError) else f"It {raised(error)}."
-        text = f"Forecaster '{chosen.name}' of plugin {owner(chosen)} failed. {why}"
-        raise PluginError(text) from error
+        of = f" of plugin {plugin}" if (plugin := owner(chosen)) else ""
+        raise PluginError(f"Forecaster '{chosen.name}'{of} failed. {why}") from error
     statements = stated(future.statements, "plugin.text", "doubt")
     return replace(future, statements=statements, forecaster=chosen.name)
 
 
-def _criteria(fit: Fit) -> tuple[float, float]:
-    return math.inf if fit.aic is None else fit.aic, math.inf if fit.aicc is None else fit.aicc
+def _criteria(fit: Fit) -> Array:
+    return np.array([fit.aic, fit.aicc], float)  # NaN where there is none, which is never close
 
 
 def _measured(fit: Fit, name: str, known: Mapping[str, Measure]) -> float | None:

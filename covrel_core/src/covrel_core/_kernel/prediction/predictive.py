@@ -108,6 +108,8 @@ class Predictive:
 
     def failures(self, until: float, since: float | None = None, level: float = 0.9) -> Prediction:
         """The failures from `since`, by default now, `until` a time, with a `level` interval."""
+        if np.ndim(until):
+            raise InputError("Ask for the failures until one time, or use forecast for a table.")
         if since is None or since <= self.data.end:
             return _summary(self.mean(until), self._found_by(until), level)
         start, end = self._worked([since, until])
@@ -139,6 +141,8 @@ class Predictive:
             remaining: The most defects not yet found.
             share: The least share of all defects that is found.
         """
+        if (reliability, intensity, remaining, share) == (None,) * 4:
+            raise InputError("Give a goal: reliability, intensity, remaining or share.")
         met = np.ones((len(self.rates), *np.shape(t)), bool)
         if reliability is not None:
             met &= self.reliability(mission or self.data.step, t) >= reliability

@@ -32,7 +32,7 @@ class Answer:
         groups: dict[str, Severity] = {"sentences": "note", "doubts": "doubt"}
         for name, severity in groups.items():
             given = getattr(self, name)
-            found = stated(given, "plugin.text", severity)
+            found = given if isinstance(given, str) else stated(given, "plugin.text", severity)
             object.__setattr__(self, name, tuple(found) if isinstance(given, tuple) else found)
 
     def table(self) -> pd.DataFrame:

@@ -53,11 +53,8 @@ def solve(problem: str | Problem, fit: Fit | Comparison, /, **inputs: Any) -> An
     taken = {item.name: item for item in inputs_of(chosen.function)}
     for name in inputs.keys() - taken.keys():
         raise unknown(f"input of {chosen.name}", name, taken)
-    for item in taken.values():
-        if item.required and item.name not in inputs:
-            raise InputError(
-                f"{chosen.name} needs the input {item.name} ({item.flag}). {item.help}"
-            )
+    for item in (x for x in taken.values() if x.required and x.name not in inputs):
+        raise InputError(f"{chosen.name} needs the input {item.name} ({item.flag}). {item.help}")
     if chosen.takes_comparison:
         answer = _answer(chosen, fit, inputs)
         return replace(answer, values={**answer.values, "problem": chosen.name})

@@ -54,9 +54,9 @@ def read_axis(table: Table, column: str | None, additive: bool) -> Axis:
     if times[0] == 0 or (periods and times[0] > longest * 1.000001):
         table.notes.append(
             Statement(
-                "data.time",
+                "data.renumbered",
                 f"{column} starts at {times[0]:g}. That row is taken as the first interval, "
-                f"from time 0 to {step:g}.",
+                f"from time 0 to {step:g}, and answers count from there.",
             )
         )
         times = times - times[0] + step

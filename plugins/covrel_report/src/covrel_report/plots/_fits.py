@@ -19,6 +19,8 @@ from ._style import BLUE, GUIDE, INK, MUTED, RED, TimeAxis, finish, literal, ser
 Fits: TypeAlias = Comparison | Fit | Sequence[Fit]
 
 _GRID = 300
+_TOP = 3
+_MOST_NAMED = 6  # hazards that the user named, of which each gets its best fit drawn
 _ENOUGH = 2  # failures in an interval, on average, for a ratio or a residual to mean much
 
 
@@ -37,7 +39,12 @@ def _chosen(result: Fits | Data, top: int) -> tuple[Data, list[Fit]]:
     fits = [fit for fit in result if fit.status != "failed"]
     if not fits:
         raise InputError("There is no fitted model to plot. Choose one that did not fail.")
-    return fits[0].data, fits[:top] if isinstance(result, Comparison) else fits
+    if not isinstance(result, Comparison):
+        return fits[0].data, fits
+    leaders = list({fit.hazard: fit for fit in fits[::-1]}.values())
+    if result.options.get("hazards") and 1 < len(leaders) <= _MOST_NAMED and top == _TOP:
+        return result.data, sorted(leaders, key=fits.index)
+    return result.data, fits[:top]
 
 
 def _label(fit: Fit) -> str:
@@ -57,7 +64,7 @@ def _rate(fit: Fit) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     return (edges[1:] + edges[:-1]) / 2, np.diff(fit.mean(edges)) / np.diff(edges)
 
 
-def cumulative(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
+def cumulative(result: Fits | Data, *, top: int = _TOP, ax: Axes | None = None) -> Axes:
     """The defects found so far, with the curves of a fit, a list, or a comparison's `top`."""
     data, fits = _chosen(result, top)
     ax = start(ax)
@@ -70,7 +77,7 @@ def cumulative(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> 
     return finish(ax, "Cumulative defects", y="Defects found")
 
 
-def intensity(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
+def intensity(result: Fits | Data, *, top: int = _TOP, ax: Axes | None = None) -> Axes:
     """The defects in each interval as bars, with the fitted intensity."""
     data, fits = _chosen(result, top)
     ax = start(ax)
@@ -88,7 +95,7 @@ def intensity(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> A
     return finish(ax, title, y=f"Defects per {per}")
 
 
-def mtbf(result: Fits | Data, *, top: int = 3, ax: Axes | None = None) -> Axes:
+def mtbf(result: Fits | Data, *, top: int = _TOP, ax: Axes | None = None) -> Axes:
     """The mean time between failures, observed in each interval and fitted, on a log scale."""
     data, fits = _chosen(result, top)
     ax = start(ax)
@@ -118,7 +125,7 @@ def reliability(
     result: Fits,
     *,
     mission: float | None = None,
-    top: int = 3,
+    top: int = _TOP,
     future: Predictive | None = None,
     ax: Axes | None = None,
 ) -> Axes:

@@ -139,9 +139,11 @@ def _pooled(ax: Axes, result: PooledBacktest) -> Axes:
     named_rows(ax, list(table.index))
     figures = table[["error", "coverage", "interval_score"]].to_numpy()
     notes = (
-        f"error {number(e, 2)}, {c:.0%} held\ninterval score {number(s, 3)}" for e, c, s in figures
+        f"error {number(e, 2)}, interval score {number(s, 3)}\n"
+        f"{level_name(result.level)} interval held {c:.0%}"
+        for e, c, s in figures
     )
     row_notes(ax, notes)
     count = cases["series"].nunique()
-    title = f"Forecasts of {count:,} series, with {level_name(result.level)} intervals"
+    title = f"Errors in {count:,} series"
     return finish(ax, title, x="Error, |ln((estimate + 1)/(outcome + 1))|")

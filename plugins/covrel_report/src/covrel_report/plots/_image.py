@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from covrel_core import InputError
+from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import GraphicsContextBase, RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -88,6 +89,15 @@ def _rendering() -> Iterator[None]:
         yield
 
 
+@contextlib.contextmanager
+def _truetype() -> Iterator[None]:
+    before, rcParams["pdf.fonttype"] = rcParams["pdf.fonttype"], 42
+    try:
+        yield
+    finally:
+        rcParams["pdf.fonttype"] = before
+
+
 def draw(figure: Figure, renderer: RendererBase) -> None:
     with _rendering():
         figure.draw(renderer)
@@ -97,7 +107,8 @@ def to_bytes(figure: Figure, format: str) -> bytes:
     if format == "svg":
         return to_svg(figure).encode()
     stream, undated = io.BytesIO(), {"CreationDate": None} if format == "pdf" else None
-    with _rendering():
+    # Journals refuse the default, Type 3 fonts. Only the locked PDF output reads this setting.
+    with _rendering(), _truetype():
         figure.savefig(stream, format=format, dpi=_PNG_DPI, metadata=undated)
     return stream.getvalue()
 
