@@ -48,11 +48,13 @@ wheels: .venv/developer
 	done
 
 # The root package names its members by path, which would install copies. So each is installed
-# editable, and the root, which only declares the script, without its dependencies.
+# editable, and the root, which only declares the script, without its dependencies. One copy of
+# the build tool serves them all.
 .venv/installed: $(addsuffix /pyproject.toml,. $(MEMBERS)) covrel_core/src/covrel_core/_version.py
 	$(PYTHON) -m venv .venv
-	$(BY_NAME) $(PIP) $(patsubst %,--editable './%',$(subst covrel_app,covrel_app[app],$(MEMBERS)))
-	$(PIP) --no-deps .
+	$(PIP) 'hatchling>=1.27' editables
+	$(BY_NAME) $(PIP) --no-build-isolation $(patsubst %,--editable './%',$(subst covrel_app,covrel_app[app],$(MEMBERS)))
+	$(PIP) --no-build-isolation --no-deps .
 	touch $@
 
 .venv/developer: .venv/installed requirements-dev.txt

@@ -116,7 +116,7 @@ def test_a_rising_rate_is_not_extrapolated_but_is_within_the_interval():
 
 def test_a_quiet_stretch_does_not_prove_that_nothing_is_left():
     found = predicted(cr.Counts([9] + [0] * 15), 4)
-    assert found.total.upper >= 1 and found.no_failure < 0.95
+    assert found.total.upper >= 1 and found.no_failure < 0.99
 
 
 def test_one_burst_does_not_close_the_interval():

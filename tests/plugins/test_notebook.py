@@ -19,7 +19,7 @@ def test_a_comparison_shows_its_ranking_measure_and_what_remains():
         "status",
         "score",
         *measures,
-        "remaining",
+        "own remaining",
     ]
     assert "Recommended: " in comparison._repr_html_()
 

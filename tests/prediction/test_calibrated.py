@@ -145,7 +145,9 @@ def test_idle_time_is_no_evidence():
     named = cr.predict(compared([*BUSY, 0, 0], idle=((10, 12),)))
     shown = cr.predict(compared([*BUSY, 0, 0], covariates={"hours": [*hours, 0, 0]}))
     for future in (named, shown):
-        assert logs(future.failures(15)) == pytest.approx(logs(plain.failures(13)), abs=0.1)
+        found, expected = logs(future.failures(15)), logs(plain.failures(13))
+        assert found[0] == pytest.approx(expected[0], abs=0.05)
+        assert found[1:] == pytest.approx(expected[1:], abs=0.2)  # drawn, and whole numbers
         assert "rows 11 to 12" in future.statements[codes(future.statements).index("data.idle")]
     assert "data.lull" not in codes(compared([*BUSY, 0, 0], idle=((10, 12),)).warnings)
 

@@ -140,10 +140,11 @@ def test_a_folder_gives_one_figure_of_the_pooled_scores(tmp_path):
     options = [folder, "--hazards", "gm,exp", "--cuts", 1, "--level", 0.8]
     scores = run_json("backtest", *options, "--plot", tmp_path / "a.svg")["methods"]
     words = texts((tmp_path / "a.svg").read_bytes())
-    assert "Forecasts of 2 series, with 80% intervals" in words
+    assert "Errors in 2 series" in words
     for x in scores:
         assert x["forecaster"] in words
-        assert f"error {cr.number(x['error'], 2)}, {x['coverage']:.0%} held" in words
+        assert f"80% interval held {x['coverage']:.0%}" in words
+        assert any(text.startswith(f"error {cr.number(x['error'], 2)},") for text in words)
     assert "Give one DATA" in refusal("backtest", *options, "--save", tmp_path / "a.json")
     assert "Give one DATA" in refusal("fit", folder, "--plot", tmp_path / "b.svg")
 

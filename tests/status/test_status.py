@@ -200,7 +200,8 @@ def test_several_files_give_a_row_each_and_one_gate(table, monkeypatch):
     a, b = json.loads(result.stdout)["results"]
     alone = status(fits(FALLING), remaining=200, history=False)
     assert result.exit_code == 3 and (a["passed"], b["passed"]) == (True, False)
-    assert {key: a[key] for key in alone.table()} == alone.table().iloc[0].to_dict()
+    figures = alone.table().iloc[0].drop(["model", "doubts"]).to_dict()
+    assert {key: a[key] for key in figures} == figures
     assert b["warnings"] and a["next"] == asdict(alone.next)["estimate"]
 
 

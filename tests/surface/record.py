@@ -82,7 +82,8 @@ def signature(name, function):
         if item.kind != item.POSITIONAL_ONLY:
             yield f"{name} takes {item.name} by name"
         if item.default is not item.empty:
-            yield f"{name} has the default {item.name}={item.default!r}"
+            shown = "a function" if inspect.isbuiltin(item.default) else repr(item.default)
+            yield f"{name} has the default {item.name}={shown}"
 
 
 def python_name(name, item):

@@ -70,7 +70,7 @@ def _presence(data: Data, plan: Mapping[str, Array], rows: int) -> Array:
 
 
 def _assumed(data: Data, used: list[str], rule: str, plan: Mapping[str, Array]) -> list[Statement]:
-    found, parts = [], []
+    found, parts, held = [], [], []
     if unused := [name for name in plan if name not in used]:
         text = f"No model that carries weight uses {listed(unused)}, so more of it changes nothing."
         found.append(Statement("forecast.effort_unused", text, "doubt"))
@@ -84,7 +84,9 @@ def _assumed(data: Data, used: list[str], rule: str, plan: Mapping[str, Array]) 
             values = np.unique(plan[name])
             parts.append(f"{name} as planned" if len(values) > 1 else f"{name} = {values[0]:g}")
         elif data.kind == "counts":
-            parts.append(f"{name} = {number(data.covariates[name][-1])} (its last value)")
+            held.append(f"{name} = {number(data.covariates[name][-1])}")
+    if held:
+        parts.append(f"{', '.join(held)} (as in the last interval)")
     if parts:
         found.append(Statement("forecast.effort", f"This assumes {listed(parts)}."))
     return found

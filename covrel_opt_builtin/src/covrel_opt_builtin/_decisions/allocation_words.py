@@ -175,7 +175,7 @@ def _order(advice: Advice) -> Iterator[Statement]:
         text = f"{tally} That order is not sure, but this budget fills them all."
         yield Statement("allocation.detail", text)
     else:
-        text = f"This advice is not sure, and is little reason to change your mix. {tally}"
+        text = f"This advice is not sure. It is little reason to change your mix. {tally}"
         yield Statement("allocation.unsure", text, "warning")
 
 

@@ -8,11 +8,12 @@ from collections.abc import Iterator
 
 from covrel_core import Data, Prediction, Statement
 from covrel_core.text import amount, counted, level_name, listed, percent, span
+from covrel_gof_builtin import ordinary
 
 from ._backlog import Backlog
 from ._calendar import duration, last_day, stamp, when
 from ._growth import Growth
-from ._history import Earlier
+from ._history import Earlier, as_of
 from ._result import Status
 
 _REASONS = 3  # for leaving rows out, that are named
@@ -212,7 +213,8 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
 def _change(status: Status, then: Earlier) -> Iterator[Statement]:
     data, expected = status.data, then.expected
     surprise = "" if then.held else f", unusually {'many' if then.came > expected.upper else 'few'}"
-    if any(start < then.end and then.time < stop for start, stop in data.idle):
+    earlier = as_of(data, then.time) or data
+    if ordinary(data).end - ordinary(earlier).end < 0.999 * (then.end - then.time):
         surprise = ", while testing paused"
     text = f"{then.came:,} came{surprise}. We would have expected {_limits(expected)}."
     stretch = duration(data, then.end - then.time)

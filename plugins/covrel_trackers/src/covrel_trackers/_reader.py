@@ -200,9 +200,9 @@ def _covered(
     if outside.any() or cut:
         text = (
             f"{sheet.name} covers the {periods.unit}s from {day_of(start)} to {day_of(stop - DAY)} "
-            f"only: its rows run from {day_of(sheet.days.min())} to {day_of(sheet.days.max())}. "
-            f"The rest is left out, with {several(int(outside.sum()), 'report')}. To use it, "
-            "add its hours, with rows of 0 for weekdays without testing."
+            f"only. The rest is left out, with {several(int(outside.sum()), 'report')}. To use it, "
+            f"add the hours before {day_of(sheet.days.min())} or after {day_of(sheet.days.max())}, "
+            "with rows of 0 for weekdays without testing."
         )
         severity: Literal["warning", "doubt"] = "warning" if outside.any() else "doubt"
         selection.table.notes.append(Statement("data.hours", text, severity))
