@@ -55,7 +55,8 @@ def evidence_in(comparison: Comparison) -> Evidence:
 
 def _refitted(comparison: Comparison, data: Data) -> Comparison:
     hazards = {fit.hazard: fit.model.hazard for fit in comparison}
-    options = dict(comparison.options, hazards=hazards.values(), rank_by=None, weights=None)
+    options = dict(comparison.options)
+    options.update(hazards=hazards.values(), rank_by=None, weights=None)
     options.update(estimator=comparison.fits[0].estimator, holdout=0)
     return compare(data, **options)
 

@@ -48,7 +48,7 @@ def weigh(fits: Sequence[Fit], effort: Mapping[str, float]) -> WeightedFits:
     """Akaike weights, and each fit's course if `effort` goes on. One that has none is left out."""
     usable = [fit for fit in fits if fit.status != "failed"]
     kept: dict[Fit, tuple[float, Array]] = {}
-    best, lost = math.inf, {}
+    best, lost = math.inf, dict[str, None]()
     for criterion, fit in sorted(zip(_criteria(usable), usable, strict=True), key=lambda x: x[0]):
         if (
             math.isinf(criterion)
