@@ -1,4 +1,5 @@
 import io
+import re
 import subprocess
 import sys
 
@@ -38,6 +39,12 @@ def test_the_remaining_defects_are_those_of_forecast(forecaster):
     fit, forecast = (run_json(command, *options)["remaining"] for command in ("fit", "forecast"))
     assert all(fit[name] == forecast[name] for name in ("estimate", "lower", "upper"))
     assert (fit["estimate"] is None) == (forecaster == "recent-rate")
+
+
+@pytest.mark.parametrize("command", ["fit", "forecast", "status"])
+def test_defects_that_never_run_out_are_put_in_words(command):
+    said = run(command, *QUICK, "--forecaster", "recent-rate").output
+    assert "no limit" in said and not re.search(r"\binf\b", said)
 
 
 @pytest.mark.parametrize("hazards", ["dss", "dss,gm"])

@@ -293,6 +293,16 @@ def test_plot_option_draws_what_suits_the_command(tmp_path, command, title):
     assert title in texts(path.read_bytes())
 
 
+def test_the_plot_of_fit_follows_its_forecaster(tmp_path, monkeypatch):
+    drawn_by, plot = [], plots.reliability
+    monkeypatch.setattr(plots, "reliability", lambda *x, **k: drawn_by.append(plot(*x, **k)))
+    for name in ("recent-rate", "calibrated"):
+        options = ["--hazards", "gm,dss", "--covariates", "none", "--forecaster", name]
+        assert run("fit", "example:weekly", *options, "--plot", tmp_path / "a.svg").exit_code == 0
+    steady, growing = (line(ax, "Predicted")[:, 1] for ax in drawn_by)
+    assert steady[-1] == pytest.approx(steady[0]) and growing[-1] > 2 * growing[0]
+
+
 def test_plot_option_refuses_an_unknown_suffix(tmp_path):
     assert ".png, .svg or .pdf" in refusal("trend", "example:weekly", "--plot", tmp_path / "a.gif")
     assert not list(tmp_path.iterdir())

@@ -53,6 +53,8 @@ def level_name(level: float) -> str:
 
 def span(lower: float, upper: float) -> str:
     """The counts from `lower` to `upper`, such as "3 to 12" or "3 or more"."""
+    if math.isinf(lower):
+        return "no limit"
     return f"{lower:,.0f} or more" if math.isinf(upper) else f"{lower:,.0f} to {upper:,.0f}"
 
 

@@ -3,14 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from covrel_core import Answer, Comparison, Fit, InputError, ResultOption, Statement, write_file
+import click
+from covrel_core import (
+    Answer,
+    Comparison,
+    Fit,
+    InputError,
+    Predictive,
+    ResultOption,
+    Statement,
+    predict,
+    write_file,
+)
 from covrel_core.cli import note
 from covrel_forecast import Backtest, Forecast, PooledBacktest
 from covrel_gof_builtin import Trend
 from covrel_status import Status
+
+
+def _named_prediction(result: Comparison | Fit) -> Predictive | None:
+    """That of the command's --forecaster, so that the picture agrees with the printed figures."""
+    command = click.get_current_context(silent=True)
+    name = command.params.get("forecaster") if command else None
+    return predict(result, name) if name and isinstance(result, Comparison) else None
 
 
 def _plots_for(result: Any) -> list[Callable[..., Any]]:
@@ -23,7 +42,7 @@ def _plots_for(result: Any) -> list[Callable[..., Any]]:
             plots.cumulative: True,
             plots.intensity: True,
             plots.mtbf: True,
-            plots.reliability: True,
+            partial(plots.reliability, future=_named_prediction(result)): True,
             plots.residuals: True,
             plots.ranking: ranked,
             plots.effects: best.covariates,

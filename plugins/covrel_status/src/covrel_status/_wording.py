@@ -219,7 +219,12 @@ def _change(status: Status, then: Earlier) -> Iterator[Statement]:
     text = f"{then.came:,} came{surprise}. We would have expected {_limits(expected)}."
     stretch = duration(data, then.end - then.time)
     yield Statement("forecast.change", f"Last {stretch.removeprefix('1 ')}: {text}")
-    before = [f"{_roughly(then.remaining.estimate)} still to find"] if then.remaining else []
+    before = []
+    if left := then.remaining:
+        endless = math.isinf(left.estimate)
+        before.append(
+            "they never run out" if endless else f"{_roughly(left.estimate)} still to find"
+        )
     if then.release is not None and not status._borrowed:
         date = "already" if then.release == then.time else when(data, then.release)
         before.append(
