@@ -67,7 +67,7 @@ def _days(table: Table, column: str, cells: list[str]) -> NDArray[np.datetime64]
     readings = []
     with contextlib.suppress(InputError):
         leap = table.with_column(column, (f"{cell} 2004" for cell in cells)).dates(column)
-        years = np.cumsum([0, *(np.diff(leap) < np.timedelta64(0))])
+        years = np.cumsum([0, *(np.diff(leap) < np.timedelta64(0, "D"))])
         for first in (2001, 2004, 2003):
             dated = (f"{cell} {first + year}" for cell, year in zip(cells, years, strict=True))
             with contextlib.suppress(InputError):  # 29 February

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from ._wording import several
 
 DAY = np.timedelta64(1, "D")
+INSTANT = np.timedelta64(1, "us")
 NEVER = np.datetime64("NaT", "us")
 Moments: TypeAlias = NDArray[np.datetime64]
 Unit: TypeAlias = Literal["day", "week", "month"]
@@ -23,16 +24,17 @@ def moment(flag: str, text: str, closing: bool) -> np.datetime64:
     """The start of the year, month, day or instant in an option; with `closing`, its end."""
     try:
         if re.fullmatch(r"\d{4}(-\d\d){0,2}", text):
-            found = (np.datetime64(text) + int(closing)).astype("datetime64[us]")
+            found = np.datetime64(text)
         else:
             parsed = datetime.fromisoformat(text)
             parsed = parsed.astimezone(UTC) if parsed.tzinfo else parsed
-            found = np.datetime64(parsed.replace(tzinfo=None), "us") + int(closing)
+            found = np.datetime64(parsed.replace(tzinfo=None), "us")
     except (ValueError, OverflowError):
         raise InputError(
             f"{flag} takes a date with the year first, such as 2024-03-31, not {text!r}."
         ) from None
-    return found
+    length = np.int64(closing).astype(f"timedelta64[{np.datetime_data(found.dtype)[0]}]")
+    return (found + length).astype("datetime64[us]")
 
 
 def day_of(when: np.datetime64) -> str:

@@ -21,7 +21,7 @@ from covrel_core import (
 from numpy.typing import NDArray
 
 from . import _calendar, _covariates, _odd_dates
-from ._calendar import DAY, Moments, Periods, day_of, workdays
+from ._calendar import DAY, INSTANT, Moments, Periods, day_of, workdays
 from ._closing import Closings
 from ._export import Export, export_of
 from ._selection import Selection
@@ -128,7 +128,7 @@ _ROLES = {"created": "date found", "resolved": "date closed", "changed": "date o
 
 def _with_weekend(seen: np.datetime64, moments: Moments, periods: Periods) -> np.datetime64:
     """Where weekends bring next to no report, a week is complete on its Friday."""
-    last = seen - 1
+    last = seen - INSTANT
     end, days = periods.start(periods.at(last) + 1), moments.astype("datetime64[D]")
     rest = np.is_busday(days).mean() > _ON_WEEKDAYS and not workdays(last + DAY, end)
     return end if rest and periods.unit == "week" else seen
@@ -154,7 +154,7 @@ def _within(
     """Keeps the reports from --since to --until, and gives their moments."""
     name, first, last = selection.table.name, moments.min(), moments.max()
     early = moments < (first if start is None else start)
-    late = moments >= (last + 1 if end is None else end)
+    late = moments >= (last + INSTANT if end is None else end)
     if (early | late).all():
         raise InputError(
             f"{name}: no report lies within --since and --until. "
@@ -196,7 +196,8 @@ def _covered(
     start, stop = sheet.covered(periods, moments)
     outside = (moments < start) | (moments >= stop)
     selection.drop("outside the timesheet" * bool(flag) for flag in outside)
-    cut = stop < (np.fmax(selection.export.latest, moments.max()) + 1 if end is None else end)
+    last = np.fmax(selection.export.latest, moments.max())
+    cut = stop <= last if end is None else stop < end
     if outside.any() or cut:
         text = (
             f"{sheet.name} covers the {periods.unit}s from {day_of(start)} to {day_of(stop - DAY)} "

@@ -190,7 +190,7 @@ def _dated(table: Table, column: str, additive: bool) -> Axis:
     first: datetime = moments.min().item()
     closes = month_ends or bool(re.search(r"\bend", roles.words(column)))
     if month_ends:
-        first = (months.min() + 1).astype("datetime64[us]").item()
+        first = (months.min() + np.timedelta64(1, "M")).astype("datetime64[us]").item()
     elif closes and moments.min() == moments.min().astype("datetime64[D]"):
         first = Clock("day", first).date(1) or first  # the named day belongs to the period
     origin = Clock(unit, first).date(-step) if closes else first
