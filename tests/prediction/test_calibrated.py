@@ -124,6 +124,14 @@ def test_more_effort_finds_more_and_ever_less_so_outside_the_range_observed(week
     assert forecast(weekly, 1, effort=none).total.upper == 0
 
 
+@pytest.mark.parametrize("transform", [None, "log1p", "cumulative"])
+def test_without_a_plan_effort_goes_on_as_in_the_last_interval(transform):
+    data = cr.read("example:weekly")
+    fits = cr.compare(data, ["nb2", "dss"], ["testing", "review"], transform=transform)
+    last = {name: x[-1] for name, x in data.covariates.items()}
+    assert forecast(fits, 3).total == forecast(fits, 3, effort=last).total
+
+
 @pytest.mark.parametrize("goal", [{"reliability": 0.8}, {"share": 0.95}, {"remaining": 2}])
 def test_two_empty_weeks_after_ten_busy_ones_ship_nothing(goal):
     answer = cr.solve("release", compared([*BUSY, 0, 0]), **goal)

@@ -34,6 +34,8 @@ def pace_under(effort: Effort, members: WeightedFits) -> tuple[Array, list[State
     recent, effect = recent_effort(data), np.zeros(rows)
     if data.kind == "times":  # a row is a failure, and only the next one's covariates can be known
         effort, rows, effect = (recent | plan if rule == "constant" else rule), 1, effect[:1]
+    elif rule == "constant":  # testing goes on, where a running total's own default is to stop
+        effort = {name: x[-1] for name, x in data.covariates.items()} | plan
     distinct = {fit.covariates: fit for fit in members.fits}
     coming = {
         name: _damped(values.to_numpy(), data.covariates[name])

@@ -89,9 +89,11 @@ def statements(
     if cost_alone := _cost_alone(data, outcomes):
         yield Statement("release.cost", cost_alone)
     if decisive.status == AHEAD and decisive.wait > data.end:
+        ratio = decisive.wait / data.end
+        longer = "longer than" if ratio < 1.1 else f"{number(ratio, 2)} times as long as"
         text = (
-            f"The date lies far beyond the data: the wait is {number(decisive.wait / data.end, 2)} "
-            "times as long as all testing so far, so take it as a rough guide at best."
+            f"The date lies far beyond the data: the wait is {longer} all testing so far, so take "
+            "it as a rough guide at best."
         )
         yield Statement("release.far_ahead", text, "warning")
 
