@@ -18,7 +18,6 @@ from pathlib import Path
 import workloads
 
 IMPORTS = [sys.executable, "-c", "import pandas, scipy.optimize"]
-COVREL = Path(sys.executable).with_name("covrel")
 # Each command, and the multiple that it should stay under.
 TARGETS = {
     "status ds1.csv": 2,
@@ -64,7 +63,7 @@ def main():
     given = parser.parse_args()
     if not (rows := [row for row in TARGETS if given.only in row]):
         parser.error(f"no command holds '{given.only}'")
-    programs, failed = [COVREL, *filter(None, [given.beside])], False
+    programs, failed = [workloads.COVREL, *filter(None, [given.beside])], False
     columns = f"{'multiple':>8} {'CPU':>8} {'(wall)':>9}"
     print(f"{'command':<41} {'import':>6} target {columns}" + f" {columns}" * bool(given.beside))
     with tempfile.TemporaryDirectory() as folder:

@@ -17,7 +17,6 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 import workloads
 from distributed import Client, LocalCluster
 
-COVREL = Path(sys.executable).with_name("covrel")
 TASKS = 16  # about the fewest into which the command splits many files
 
 
@@ -30,7 +29,7 @@ def start(program, paths, *options):
 
 def side_by_side(paths, other):
     """Both run at once, so that they meet the same load until the first is done."""
-    commands = [start(program, paths) for program in (COVREL, other)]
+    commands = [start(program, paths) for program in (workloads.COVREL, other)]
     seconds = []
     for command in commands:
         before = sum(os.times()[2:4])
@@ -66,7 +65,7 @@ def main():
 
     def run(label, *options, meanwhile=lambda command: None):
         began = time.perf_counter()
-        command = start(COVREL, paths, *options)
+        command = start(workloads.COVREL, paths, *options)
         meanwhile(command)
         output = command.communicate()[0]
         results.append((time.perf_counter() - began, command.returncode == 0 and output))

@@ -1,10 +1,13 @@
 """Simulated inputs of any size for the benchmarks."""
 
 import os
+import sys
+from pathlib import Path
 
 import covrel_core as cr
 import numpy as np
 
+COVREL = Path(sys.executable).with_name("covrel")
 # For a command: one core, and the compiled bytecode that an installed package has.
 AS_INSTALLED = os.environ | {
     "OPENBLAS_NUM_THREADS": "1",

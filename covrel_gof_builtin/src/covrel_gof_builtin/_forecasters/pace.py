@@ -31,11 +31,11 @@ def pace_under(effort: Effort, members: WeightedFits) -> tuple[Array, list[State
     data, rule = members.fits[0].data, effort if isinstance(effort, str) else "constant"
     plan = {} if effort is None or isinstance(effort, str) else dict(effort)
     rows = max([1, *map(np.size, plan.values())]) if rule == "constant" else _RULE_ROWS
-    recent, effect = recent_effort(data), np.zeros(rows)
+    recent, held = recent_effort(data), {name: x[-1] for name, x in data.covariates.items()}
     if data.kind == "times":  # a row is a failure, and only the next one's covariates can be known
-        effort, rows, effect = (recent | plan if rule == "constant" else rule), 1, effect[:1]
-    elif rule == "constant":  # testing goes on, where a running total's own default is to stop
-        effort = {name: x[-1] for name, x in data.covariates.items()} | plan
+        rows, held = 1, recent
+    if rule == "constant":  # testing goes on, where a running total's own default is to stop
+        effort = held | plan
     distinct = {fit.covariates: fit for fit in members.fits}
     coming = {
         name: _damped(values.to_numpy(), data.covariates[name])
@@ -43,6 +43,7 @@ def pace_under(effort: Effort, members: WeightedFits) -> tuple[Array, list[State
         if fit.covariates
         for name, values in fit.future_effort(rows, effort).items()
     }
+    effect = np.zeros(rows)
     for weight, fit in zip(members.weights, members.fits, strict=True):
         for name, beta in fit.beta.items():
             scale = np.log1p if fit.model.transform == "log1p" else np.asarray

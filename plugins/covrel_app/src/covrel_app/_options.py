@@ -17,7 +17,7 @@ MODEL_OPTIONS = frozenset(inspect.signature(cr.compare).parameters)
 RANKING = ("rank_by", "weights")
 UPLOADS = ("hours", "plan")  # the files that the page offers to take
 # The app shows one data set, and its output is the page.
-_NOT_IN_THE_APP = ("all_sheets", "by", "join", "style", "top", "save", "jobs")
+_NOT_IN_THE_APP = ("all_sheets", "by", "join", "style", "top", "save")
 
 
 def _command(name: str) -> cli.DataCommand:

@@ -48,11 +48,14 @@ def _figures(future: cr.Predictive) -> NDArray[np.float64]:
     return np.array([[x.estimate, x.lower, x.upper] for x in totals])
 
 
+def _repeats(forecaster: cr.Forecaster, sample: _samples.Sample, comparison: cr.Comparison) -> bool:
+    first, second = (_predict(forecaster, comparison, sample.about) for _ in range(2))
+    return np.array_equal(first.rates, second.rates)
+
+
 def _erratic(forecaster: cr.Forecaster) -> str | None:
     """Why two of its predictions cannot be compared, if they cannot."""
-    sample, comparison = _regular()[0]
-    first, second = (_predict(forecaster, comparison, sample.about) for _ in range(2))
-    return None if np.array_equal(first.rates, second.rates) else "it is not repeatable"
+    return None if _repeats(forecaster, *_regular()[0]) else "it is not repeatable"
 
 
 def runs(forecaster: cr.Forecaster) -> None:
@@ -96,8 +99,7 @@ def plans(forecaster: cr.Forecaster) -> str | None:
 
 def repeatable(forecaster: cr.Forecaster) -> None:
     for sample, comparison in _regular():
-        first, second = (_predict(forecaster, comparison, sample.about) for _ in range(2))
-        if not np.array_equal(first.rates, second.rates):
+        if not _repeats(forecaster, sample, comparison):
             raise cr.PluginError(
                 "the same comparison got two different predictions. Seed any random numbers "
                 "inside the function, as in np.random.default_rng(0)."

@@ -19,7 +19,7 @@ _OUTPUT = click.Option(
     required=True,
     help="The file to write: .html or .pdf for the report, .xlsx for its tables.",
 )
-_NOT_IN_THE_RESULT = ("paths", "output", "save", "jobs")
+_NOT_IN_THE_RESULT = ("paths", "output", "save")
 
 
 @data_command("report", options=[_OUTPUT, *OPTIONS.values()], prints=False)

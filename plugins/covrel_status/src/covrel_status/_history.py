@@ -48,6 +48,12 @@ def as_of(data: Data, time: float) -> Data | None:
     return replace(data.first(rows), end=max(time, data.times[rows - 1]))
 
 
+def paused_during(data: Data, then: Earlier) -> bool:
+    """Whether part of the time that `then` forecast has left the clock."""
+    earlier = as_of(data, then.time) or data
+    return ordinary(data).end - ordinary(earlier).end < 0.999 * (then.end - then.time)
+
+
 def change_in(comparison: Comparison, asked: Mapping[str, Any]) -> Earlier | None:
     """The answer of a week ago, or an interval ago. `asked` holds the arguments of `release`."""
     data = comparison.data

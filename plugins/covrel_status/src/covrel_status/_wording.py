@@ -8,12 +8,11 @@ from collections.abc import Iterator
 
 from covrel_core import Data, Prediction, Statement
 from covrel_core.text import amount, counted, level_name, listed, percent, span
-from covrel_gof_builtin import ordinary
 
 from ._backlog import Backlog
 from ._calendar import duration, last_day, stamp, when
 from ._growth import Growth
-from ._history import Earlier, as_of
+from ._history import Earlier, paused_during
 from ._result import Status
 
 _REASONS = 3  # for leaving rows out, that are named
@@ -213,8 +212,7 @@ def _backlog(status: Status, backlog: Backlog) -> Iterator[Statement]:
 def _change(status: Status, then: Earlier) -> Iterator[Statement]:
     data, expected = status.data, then.expected
     surprise = "" if then.held else f", unusually {'many' if then.came > expected.upper else 'few'}"
-    earlier = as_of(data, then.time) or data
-    if ordinary(data).end - ordinary(earlier).end < 0.999 * (then.end - then.time):
+    if paused_during(data, then):
         surprise = ", while testing paused"
     text = f"{then.came:,} came{surprise}. We would have expected {_limits(expected)}."
     stretch = duration(data, then.end - then.time)
